@@ -1,0 +1,7 @@
+export * from "./src/graph/dijkstra.ts"
+export * from "./src/graph/graph.ts"
+export * from "./src/graph/units.ts"
+export * from "./src/graph/vertex-ids.ts"
+export * from "./src/support/min-heap.ts"
+export * from "./src/support/random.ts"
+export * from "./src/support/shared-array.ts"

@@ -1,0 +1,16 @@
+/** A stored distance as the nearest JavaScript number in the graph's own unit. */
+export function toDistance(stored: number, decimals: number): number {
+  if (decimals === 0 || stored === Infinity) return stored
+  // Powers of ten are exact up to 10^22, so one division rounds correctly.
+  return decimals > 0 && decimals <= 22 ? stored / 10 ** decimals : Number(`${stored}e${-decimals}`)
+}
+
+/** A stored distance as an exact plain decimal, or `inf`. */
+export function formatDistance(stored: number, decimals: number): string {
+  if (stored === Infinity) return "inf"
+  if (decimals === 0 || stored === 0) return String(stored)
+  if (decimals < 0) return stored + "0".repeat(-decimals)
+  const digits = String(stored).padStart(decimals + 1, "0")
+  const fraction = digits.slice(-decimals).replace(/0+$/, "")
+  return digits.slice(0, -decimals) + (fraction === "" ? "" : `.${fraction}`)
+}
