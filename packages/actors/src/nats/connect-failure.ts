@@ -1,0 +1,42 @@
+import { messageOf, NatsError } from "./nats-error.ts"
+
+/** Says why the client could not connect to `address`, and what to do about it. */
+export function connectFailure(thrown: unknown, address: string): NatsError {
+  const code = String((thrown as { code?: unknown } | undefined)?.code)
+  const detail = messageOf(thrown)
+  if (/AUTHORIZATION|AUTHENTICATION_EXPIRED|ACCOUNT_EXPIRED|BAD_AUTHENTICATION/.test(code)) {
+    return new NatsError({
+      reason: "Authentication",
+      message:
+        `The NATS server at ${address} did not let us in (${detail}). Check the token, the user and password, or ` +
+        "the credentials file (HUBLABEL_NATS_TOKEN, HUBLABEL_NATS_USER, HUBLABEL_NATS_PASSWORD, HUBLABEL_NATS_CREDS).",
+    })
+  }
+  if (code === "SERVER_OPT_NA") {
+    return new NatsError({
+      reason: "Tls",
+      message: `TLS was asked for, but the NATS server at ${address} offers none.`,
+    })
+  }
+  if (/TLS|SSL|CERT|SIGNATURE|ISSUER/.test(code)) {
+    return new NatsError({
+      reason: "Tls",
+      message:
+        `TLS with the NATS server at ${address} failed (${detail.trim()}). Check the CA and the client ` +
+        "certificate (HUBLABEL_NATS_TLS_CA, HUBLABEL_NATS_TLS_CERT, HUBLABEL_NATS_TLS_KEY).",
+    })
+  }
+  if (code === "DISCONNECT") {
+    // With TLS 1.3 a server judges the client's certificate after the handshake, and only hangs up.
+    return new NatsError({
+      reason: "Tls",
+      message:
+        `The NATS server at ${address} hung up after its greeting. It may want a client certificate that it ` +
+        "trusts (HUBLABEL_NATS_TLS_CERT, HUBLABEL_NATS_TLS_KEY).",
+    })
+  }
+  return new NatsError({
+    reason: "Refused",
+    message: `No NATS server answers at ${address} (${detail}). Check the URL, and that the server is running.`,
+  })
+}

@@ -1,0 +1,111 @@
+import * as Context from "effect/Context"
+import * as Effect from "effect/Effect"
+import * as Layer from "effect/Layer"
+import type * as Scope from "effect/Scope"
+import type * as Client from "nats"
+import { clientOptions } from "./client-options.ts"
+import { connectFailure } from "./connect-failure.ts"
+import { messageOf, NatsError } from "./nats-error.ts"
+import type { NatsOptions } from "./options.ts"
+import { parseServerUrls } from "./server-url.ts"
+
+export interface ConnectOptions extends NatsOptions {
+  /** How long to keep trying a server that is not up yet. By default the first refusal is final. */
+  readonly waitMs?: number | undefined
+  /** How long closing may spend on what is in flight. 2 s by default. */
+  readonly drainMs?: number | undefined
+}
+
+const RETRY_MS = 100
+
+/** A connection to NATS. Once made, it reconnects without end. */
+export class Nats extends Context.Service<
+  Nats,
+  {
+    readonly connection: Client.NatsConnection
+    /** The `nats` package. Take its values from here and import only its types, so that it loads on first use. */
+    readonly client: typeof Client
+    /** The URLs without their secrets, for messages. */
+    readonly address: string
+    /** Fails when the server or the account has no JetStream. */
+    readonly jetStream: Effect.Effect<Client.JetStreamManager, NatsError>
+    /** Calls `listener` after each reconnection, which may have lost messages both ways. Returns how to stop. */
+    onReconnect(listener: () => void): () => void
+  }
+>()("hublabel/actors/Nats") {
+  static layer(options: ConnectOptions): Layer.Layer<Nats, NatsError> {
+    return Layer.effect(Nats, connectNats(options))
+  }
+}
+
+/** Connects for the life of the scope. */
+export const connectNats: (options: ConnectOptions) => Effect.Effect<Nats["Service"], NatsError, Scope.Scope> =
+  Effect.fnUntraced(function* (options) {
+    const client = yield* Effect.promise(() => import("nats"))
+    const servers = yield* Effect.try({ try: () => parseServerUrls(options.url), catch: asNatsError })
+    const settings = yield* Effect.tryPromise({
+      try: () => clientOptions(client, servers, options),
+      catch: asNatsError,
+    })
+    const address = servers.map((server) => server.address).join(",")
+
+    const dial = Effect.tryPromise({
+      try: async (interruption) => {
+        const connection = await client.connect(settings)
+        if (interruption.aborted) await connection.close()
+        return connection
+      },
+      catch: (thrown) => connectFailure(thrown, address),
+    })
+    const deadline = performance.now() + (options.waitMs ?? 0)
+    const dialPatiently: typeof dial = Effect.catch(dial, (error) =>
+      error.reason === "Refused" && performance.now() < deadline
+        ? Effect.delay(dialPatiently, RETRY_MS)
+        : Effect.fail(error),
+    )
+    const connection = yield* Effect.acquireRelease(Effect.interruptible(dialPatiently), (connection) =>
+      close(connection, options.drainMs ?? 2000),
+    )
+
+    const listeners = new Set<() => void>()
+    void (async () => {
+      for await (const status of connection.status()) {
+        if (status.type === client.Events.Reconnect) for (const listener of [...listeners]) listener()
+      }
+    })()
+
+    return Nats.of({
+      connection,
+      client,
+      address,
+      jetStream: Effect.tryPromise({
+        try: () => connection.jetstreamManager(),
+        catch: (thrown) =>
+          new NatsError({
+            reason: "NoJetStream",
+            message:
+              `JetStream is not available on the NATS server at ${address} (${messageOf(thrown)}). ` +
+              "Start the server with -js, and let the account use it.",
+          }),
+      }),
+      onReconnect: (listener) => {
+        listeners.add(listener)
+        return () => void listeners.delete(listener)
+      },
+    })
+  })
+
+/** The client's own drain has no limit, and does not close a connection whose server went away. */
+function close(connection: Client.NatsConnection, drainMs: number): Effect.Effect<void> {
+  return Effect.tryPromise(() => connection.drain()).pipe(
+    Effect.interruptible,
+    Effect.timeout(drainMs),
+    Effect.ignore,
+    Effect.andThen(Effect.promise(() => connection.close())),
+  )
+}
+
+function asNatsError(thrown: unknown): NatsError {
+  if (thrown instanceof NatsError) return thrown
+  throw thrown
+}
