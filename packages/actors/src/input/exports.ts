@@ -1,0 +1,2 @@
+export { readGraph, readIdPairs, readOrder, readPairs, readVertexList } from "./read.ts"
+export { fileSource, type Source } from "./source.ts"

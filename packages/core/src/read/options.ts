@@ -1,0 +1,27 @@
+/** `edgelist` and `csv` are one reader, as are `dimacs` and `pace`: each pair differs only in what the file shows. */
+export const GRAPH_FORMATS = ["dimacs", "pace", "metis", "mtx", "edgelist", "csv", "graphml"] as const
+export type GraphFormat = (typeof GRAPH_FORMATS)[number]
+
+export interface TextOptions {
+  /** A WHATWG label such as `windows-1252`. A byte-order mark overrides it. The default is UTF-8. */
+  readonly encoding?: string | undefined
+  /** The most bytes to read, after unpacking. */
+  readonly maxBytes?: number | undefined
+}
+
+/** What to assume in place of what a graph file shows. */
+export interface ReadOptions extends TextOptions {
+  readonly format?: GraphFormat | undefined
+  readonly directed?: boolean | undefined
+  /** A column's name, or its number from 1. */
+  readonly source?: string | undefined
+  readonly target?: string | undefined
+  /** A column's name or number, or the name of a GraphML or networkx edge attribute. */
+  readonly weight?: string | undefined
+  /** Every edge weighs 1. */
+  readonly unweighted?: boolean | undefined
+  /** Whether the first row of a table names its columns. */
+  readonly header?: boolean | undefined
+  /** True reads `1,234` as a fraction and `1.234` as thousands, false the other way round. */
+  readonly decimalComma?: boolean | undefined
+}

@@ -1,0 +1,189 @@
+import type { Separator } from "../bytes/rows.ts"
+import { endColumns, namedColumn } from "../column-names.ts"
+import type { ReadOptions } from "../options.ts"
+import { isContent, type Sample, type SampleRow } from "../sample.ts"
+import { isNumber } from "../weights.ts"
+
+/** How a table is laid out, before its columns are given a meaning. */
+export interface Shape {
+  readonly separator: Separator
+  /** The comments and titles above the data. */
+  readonly preamble: readonly SampleRow[]
+  readonly header: SampleRow | undefined
+  /** A row of one or two counts before the data. It is only believed if the file bears it out. */
+  readonly counts: SampleRow | undefined
+  /** The sample's edges. */
+  readonly data: readonly SampleRow[]
+  readonly width: number
+  /** Each row ends in a Python dictionary, as networkx writes by default. */
+  readonly dictionaries: boolean
+}
+
+const DELIMITERS = ["\t", ";", ",", "|"] as const
+const MAX_TITLE_ROWS = 20
+const NO_VALUE = /^[+-]?(?:nan|inf|infinity|na|n\/a|null|none)$/i
+
+export function detectShape(sample: Sample, options: ReadOptions): Shape {
+  const plain = sample.rows().filter(isContent)
+  const dictionaries =
+    plain.length > 0 && plain.every(({ cells, text }) => cells[2]?.startsWith("{") && text.endsWith("}"))
+  if (dictionaries) {
+    const preamble = sample.rows().filter(({ line }) => line < plain[0].line)
+    return { separator: " ", preamble, header: undefined, counts: undefined, data: plain, width: 2, dictionaries }
+  }
+  const named = options.header === false ? undefined : findNamedHeader(sample, options)
+  const separator = named?.separator ?? likelySeparator(sample)
+  const rows = sample.rows(separator).map((row) => (separator === " " ? withoutRemark(row) : row))
+  const content = rows.filter(isContent)
+  const guessed = named === undefined ? guessOpening(content, separator, options) : undefined
+  const first = named?.header ?? guessed?.header
+  const body = content.filter(({ line }) => line > (first?.line ?? guessed?.lastTitleLine ?? 0))
+  const counts = isCountRow(body, first) ? body[0] : undefined
+  const data = counts === undefined ? body : body.slice(1)
+  const width = first?.cells.length ?? usualWidth(data)
+  // A row too faulty to be split must not pass for a title.
+  const end = (counts ?? first)?.line ?? guessed?.lastTitleLine ?? 0
+  const next = rows.find(
+    (row) =>
+      row.line > end && row.text !== "" && (isContent(row) || (row.cells.length === 0 && row.text.includes('"'))),
+  )
+  const preamble = rows.filter(({ line }) => line < (first?.line ?? next?.line ?? Infinity))
+  const header = first ?? (options.header === false ? undefined : commentedHeader(preamble, width, options))
+  return { separator, preamble, header, counts, data, width, dictionaries }
+}
+
+function withoutRemark(row: SampleRow): SampleRow {
+  const remark = row.cells.findIndex((cell, at) => at >= 2 && cell.startsWith("#"))
+  return remark < 0 ? row : { ...row, cells: row.cells.slice(0, remark) }
+}
+
+function isNumeric(cell: string): boolean {
+  return isNumber(cell) || NO_VALUE.test(cell)
+}
+
+function most(rows: readonly SampleRow[], holds: (cells: readonly string[]) => boolean): boolean {
+  return 2 * rows.filter(({ cells }) => holds(cells)).length >= Math.max(rows.length, 1)
+}
+
+function usualWidth(rows: readonly SampleRow[]): number {
+  const widths = rows.map(({ cells }) => cells.length).sort((a, b) => a - b)
+  return Math.max(2, widths[widths.length >> 1] ?? 2)
+}
+
+/** The columns of the ends, when the cells have their usual names or the ones given in the options. */
+function namedEnds(cells: readonly string[], { source, target }: ReadOptions): readonly number[] | undefined {
+  const given = [source, target].flatMap((name) =>
+    name === undefined || /^\d+$/.test(name) ? [] : [namedColumn(cells, name)],
+  )
+  return given.length > 0 && !given.includes(-1) ? given : endColumns(cells).at(0)
+}
+
+/** The first row that names the ends of edges, unless it is itself an edge between vertices such as `u` and `v`. */
+function findNamedHeader(
+  sample: Sample,
+  options: ReadOptions,
+): { separator: Separator; header: SampleRow } | undefined {
+  let found: { separator: Separator; header: SampleRow } | undefined
+  for (const separator of [...DELIMITERS, " "] as const) {
+    const content = sample.split(separator, MAX_TITLE_ROWS + 100).filter(isContent)
+    const index = content
+      .slice(0, MAX_TITLE_ROWS)
+      .findIndex(({ cells }) => cells.length > 1 && namedEnds(cells, options))
+    if (index < 0) continue
+    const header = content[index]
+    const ends = namedEnds(header.cells, options) ?? []
+    const below = content.slice(index + 1).filter(({ text }) => text !== header.text)
+    const kinds = (cells: readonly string[]): string =>
+      cells.map((cell) => (cell === "" ? "-" : +isNumeric(cell))).join()
+    const isEdge =
+      (header.cells.length === 3 && isNumeric(header.cells[2])) ||
+      content
+        .slice(0, index)
+        .some(({ cells }) => kinds(cells) === kinds((below[0] ?? header).cells) && cells.length > 1) ||
+      (header.cells.length === 2 && below.some(({ cells }) => ends.some((end) => cells.includes(header.cells[end]))))
+    // A title such as "Roads from Porto to Vigo" has the names too, but not the shape of the rows below.
+    const isTitle =
+      separator === " " &&
+      below.length > 0 &&
+      !below.some(({ cells }) => Math.abs(cells.length - header.cells.length) <= 1 && cells.length > 1)
+    if (options.header !== true && (isEdge || isTitle)) continue
+    if (found === undefined || (separator !== " " && header.line < found.header.line)) found = { separator, header }
+  }
+  return found
+}
+
+function likelySeparator(sample: Sample): Separator {
+  const words = sample.rows(" ").filter(isContent).map(withoutRemark)
+  for (const delimiter of DELIMITERS) {
+    if (!sample.rows().some((row) => isContent(row) && row.text.includes(delimiter))) continue
+    const rows = sample.rows(delimiter).filter(isContent)
+    if (!most(rows, (cells) => cells.length > 1)) continue
+    if (delimiter === "\t") {
+      // Tabs may be mixed with spaces, or doubled to align columns.
+      const width = usualWidth(words)
+      const regular = words.every(({ cells }) => cells.length === width && cells.slice(2).every(isNumeric))
+      return regular && rows.some(({ cells }) => cells.length !== width) ? " " : delimiter
+    }
+    // As in `a b 1,5`, or in `0,1 0,2` between points of a grid.
+    const inWeight = most(
+      words,
+      (cells) => cells.length > 2 && !(cells[0] + cells[1]).includes(delimiter) && isNumber(cells[2]),
+    )
+    const inIds = most(
+      rows,
+      (cells) => cells.length > 2 && /^\S+ \S+$/.test(cells[1]) && cells[1].split(" ").every(isNumber),
+    )
+    if (!inWeight && !inIds) return delimiter
+  }
+  return " "
+}
+
+/** Finds titles and a header of unusual names, by the numbers that they lack and the rows below them have. */
+function guessOpening(
+  content: readonly SampleRow[],
+  separator: Separator,
+  options: ReadOptions,
+): { header: SampleRow | undefined; lastTitleLine: number } {
+  const width = usualWidth(content)
+  let lastTitleLine = 0
+  for (const [index, row] of content.slice(0, MAX_TITLE_ROWS).entries()) {
+    const below = content.slice(index + 1)
+    const { cells } = row
+    const numericBelow = (column: number): boolean =>
+      below.length > 0 && below.every((other) => isNumeric(other.cells[column] ?? "0"))
+    if (cells.length === width) {
+      const reused = below.some((other) => other.cells.slice(0, 2).some((id) => id === cells[0] || id === cells[1]))
+      const wordsOverNumbers = cells.some(
+        (_, column) => numericBelow(column) && most(below, (other) => column < other.length),
+      )
+      const weightNamed =
+        options.weight !== undefined && !/^\d+$/.test(options.weight) && namedColumn(cells, options.weight) >= 0
+      const isHeader = options.header ?? (weightNamed || (!cells.some(isNumeric) && wordsOverNumbers && !reused))
+      if (isHeader) return { header: row, lastTitleLine }
+      break
+    }
+    const alone = cells.length === 1 && separator !== " " && !/\s[\d.,]+\s[\d.,]+$/.test(cells[0])
+    const numbersFollow = most(below, (other) => other.slice(0, 2).every(isNumber))
+    if (isNumeric(cells[0]) || !(alone || (numbersFollow && !cells.slice(1).some(isNumeric)))) break
+    lastTitleLine = row.line
+  }
+  return { header: undefined, lastTitleLine }
+}
+
+function isCountRow(body: readonly SampleRow[], header: SampleRow | undefined): boolean {
+  if (body.length < 2) return false
+  const { cells } = body[0]
+  const width = header?.cells.length ?? usualWidth(body.slice(1))
+  return cells.length < Math.min(width, header === undefined ? 3 : 2) && cells.every((cell) => /^\d+$/.test(cell))
+}
+
+/** A header behind a comment mark, as in SNAP's `# FromNodeId ToNodeId` and the files of `numpy.savetxt`. */
+function commentedHeader(preamble: readonly SampleRow[], width: number, options: ReadOptions): SampleRow | undefined {
+  for (const row of preamble.filter(({ marked }) => marked).reverse()) {
+    const text = row.text.replace(/^[#%]+\s*/, "")
+    for (const cells of [text.split(/[\t,;|]/).map((cell) => cell.trim()), text.split(/\s+/)]) {
+      if (cells.length === width && !cells.some(isNumeric) && namedEnds(cells, options)) return { ...row, cells }
+    }
+  }
+  return undefined
+}
