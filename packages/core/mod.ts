@@ -1,7 +1,48 @@
+/**
+ * The pure, synchronous part of hublabel: graphs and their readers, the labeling kernels, the index format and lookups.
+ *
+ * ```ts
+ * const index = openIndex(bytes)
+ * index.distance("1", "1000")
+ * ```
+ */
 export * from "./src/graph/dijkstra.ts"
 export * from "./src/graph/graph.ts"
 export * from "./src/graph/units.ts"
 export * from "./src/graph/vertex-ids.ts"
+export * from "./src/index/checksum.ts"
+export * from "./src/index/digest.ts"
+export * from "./src/index/format.ts"
+export * from "./src/index/hub-index.ts"
+export * from "./src/index/index-encoder.ts"
+export * from "./src/index/index-error.ts"
+export * from "./src/index/index-reader.ts"
+export * from "./src/index/merge-shards.ts"
+export * from "./src/index/verify.ts"
+export * from "./src/labeling/grow.ts"
+export * from "./src/labeling/hub-distances.ts"
+export * from "./src/labeling/labeling.ts"
+export * from "./src/labeling/pack.ts"
+export * from "./src/labeling/verdicts.ts"
+export * from "./src/labeling/workbench.ts"
+export * from "./src/lookup/labels.ts"
+export * from "./src/lookup/lookup.ts"
+export * from "./src/lookup/merge.ts"
+export * from "./src/lookup/resolve.ts"
+export * from "./src/order/by-score.ts"
+export * from "./src/order/forest.ts"
+export * from "./src/order/greedy-cover.ts"
+export * from "./src/order/ranking.ts"
+export * from "./src/order/sample-trees.ts"
+export * from "./src/peel/elimination.ts"
+export * from "./src/peel/hierarchy.ts"
+export * from "./src/peel/peeler.ts"
+export * from "./src/read/exports.ts"
+export * from "./src/support/claims.ts"
 export * from "./src/support/min-heap.ts"
 export * from "./src/support/random.ts"
 export * from "./src/support/shared-array.ts"
+export * from "./src/table/arena.ts"
+export * from "./src/table/global-table.ts"
+export * from "./src/table/local-table.ts"
+export * from "./src/table/row-batch.ts"

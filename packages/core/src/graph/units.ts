@@ -14,3 +14,9 @@ export function formatDistance(stored: number, decimals: number): string {
   const fraction = digits.slice(-decimals).replace(/0+$/, "")
   return digits.slice(0, -decimals) + (fraction === "" ? "" : `.${fraction}`)
 }
+
+/** `toDistance` for each of `stored`, in place. */
+export function toDistances(stored: Float64Array, decimals: number): Float64Array {
+  if (decimals !== 0) for (let at = 0; at < stored.length; at++) stored[at] = toDistance(stored[at], decimals)
+  return stored
+}

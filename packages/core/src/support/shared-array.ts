@@ -22,3 +22,25 @@ export function sharedWords(wide: boolean, length: number): Words {
 export function bytesOf(view: ArrayBufferView): Uint8Array {
   return new Uint8Array(view.buffer, view.byteOffset, view.byteLength)
 }
+
+export const isWide = (words: Words): boolean => words instanceof Float64Array
+
+/** An infinity that `words` can hold. Kernels subtract rather than add, so it never overflows. */
+export const unreachedIn = (words: Words): number => (isWide(words) ? Number.MAX_SAFE_INTEGER : NARROW_LIMIT)
+
+export const privateWords = (wide: boolean, length: number): Words =>
+  wide ? new Float64Array(length) : new Int32Array(length)
+
+/** The arrays end to end, in shared memory. */
+export function concatWords(wide: boolean, parts: ReadonlyArray<Words>): Words {
+  const whole = sharedWords(
+    wide,
+    parts.reduce((length, part) => length + part.length, 0),
+  )
+  let at = 0
+  for (const part of parts) {
+    whole.set(part, at)
+    at += part.length
+  }
+  return whole
+}

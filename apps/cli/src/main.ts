@@ -1,0 +1,41 @@
+import * as NodeRuntime from "@effect/platform-node/NodeRuntime"
+import * as NodeServices from "@effect/platform-node/NodeServices"
+import { endWithLauncher, VERSION } from "@hublabel/actors"
+import * as CliConfig from "effect/cli/CliConfig"
+import * as Command from "effect/cli/Command"
+import * as GlobalFlag from "effect/cli/GlobalFlag"
+import * as Effect from "effect/Effect"
+import * as Layer from "effect/Layer"
+import { buildCommand } from "./commands/build.ts"
+import { infoCommand } from "./commands/info.ts"
+import { labelsCommand } from "./commands/labels.ts"
+import { mergeCommand } from "./commands/merge.ts"
+import { nodeCommand } from "./commands/node.ts"
+import { orderCommand } from "./commands/order.ts"
+import { verifyCommand } from "./commands/verify.ts"
+import { presenter, teardown } from "./output/failure.ts"
+
+const hublabel = Command.make("hublabel").pipe(
+  Command.withDescription("Exact shortest distances from the canonical hub labeling of a graph."),
+  Command.withExamples([
+    { command: "hublabel build roads.gr.gz -o roads.hl", description: "Index a graph" },
+    { command: "hublabel query roads.hl 1 1000", description: "Ask for a distance" },
+  ]),
+  Command.withSubcommands([
+    buildCommand,
+    infoCommand,
+    orderCommand,
+    labelsCommand,
+    verifyCommand,
+    nodeCommand,
+    mergeCommand,
+  ]),
+)
+
+const builtIns = [GlobalFlag.Help, GlobalFlag.Version, GlobalFlag.Completions]
+
+endWithLauncher()
+Command.run(hublabel, { version: VERSION }).pipe(
+  Effect.provide(Layer.mergeAll(NodeServices.layer, CliConfig.layer({ builtIns }), presenter)),
+  NodeRuntime.runMain({ disableErrorReporting: true, teardown }),
+)

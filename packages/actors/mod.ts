@@ -1,0 +1,28 @@
+/**
+ * The actor runtime, the labeling actors, and what they need of files, NATS and launchers.
+ *
+ * ```ts
+ * const report = yield* build({ graph: { file: "roads.gr" }, output: "roads.hl" })
+ * ```
+ */
+export * from "./src/build/build.ts"
+export * from "./src/build/build-error.ts"
+export * from "./src/build/build-node.ts"
+export * from "./src/build/bytes.ts"
+export * from "./src/build/fingerprint.ts"
+export * from "./src/build/journal.ts"
+export * from "./src/build/options.ts"
+export * from "./src/exchange/exports.ts"
+export * from "./src/input/exports.ts"
+export * from "./src/launch/exports.ts"
+export * from "./src/nats/exports.ts"
+export * from "./src/runtime/actor.ts"
+export * from "./src/runtime/catch-thrown.ts"
+export * from "./src/runtime/serve-on-thread.ts"
+export * from "./src/runtime/threads.ts"
+export * from "./src/store/atomic-file.ts"
+export * from "./src/store/manifest.ts"
+export * from "./src/store/output.ts"
+export * from "./src/store/rereadable.ts"
+export * from "./src/store/stored-index.ts"
+export * from "./src/version.ts"

@@ -1,0 +1,93 @@
+import { availableParallelism, totalmem } from "node:os"
+import * as Effect from "effect/Effect"
+import { BuildError } from "./build-error.ts"
+
+export const ALGORITHMS = ["auto", "pll", "parapll", "lcc", "gll", "plant", "dgll", "hybrid"] as const
+export type Algorithm = (typeof ALGORITHMS)[number]
+
+export const ORDER_METHODS = ["auto", "degree", "betweenness", "sampled"] as const
+export type OrderMethod = (typeof ORDER_METHODS)[number]
+
+export const MAX_THREADS = 256
+
+/** How to label. None of these but `algorithm: "parapll"` changes the result. */
+export interface LabelingOptions {
+  /** `auto` by default: Hybrid, with α and the switch point chosen while it runs. */
+  readonly algorithm?: Algorithm | undefined
+  /** All cores by default. */
+  readonly threads?: number | undefined
+  /** GLL cleans and commits after α labels a vertex. */
+  readonly alpha?: number | undefined
+  /** DGLL's supersteps grow by this factor. */
+  readonly beta?: number | undefined
+  /** Hybrid stops PLaNTing when it explores more than this many vertices a label. */
+  readonly psi?: number | undefined
+  /** The hubs in the Common Label Table. */
+  readonly eta?: number | undefined
+  /** False grows trees on the whole graph, exactly as the paper does, instead of deriving the fringe's labels. */
+  readonly peel?: boolean | undefined
+  /** The bytes that the process may use. By default, nine tenths of what the machine or its container has. */
+  readonly maxMemory?: number | undefined
+  /** The time between checkpoints. By default it starts at 2 s and grows with the build. `Infinity` writes none. */
+  readonly checkpointSeconds?: number | undefined
+}
+
+/** The options, checked and with their defaults. */
+export interface Settings {
+  readonly algorithm: Algorithm
+  readonly order: Exclude<OrderMethod, "auto"> | "given"
+  readonly threads: number
+  readonly alpha: number | undefined
+  readonly beta: number
+  readonly psi: number | undefined
+  readonly eta: number
+  readonly peel: boolean
+  readonly maxMemory: number
+  readonly checkpointSeconds: number | undefined
+}
+
+export const machineMemory = (): number =>
+  Math.floor(0.9 * Math.min(totalmem(), process.constrainedMemory() || Infinity))
+
+export function settingsOf(
+  options: LabelingOptions,
+  order: OrderMethod | "given",
+): Effect.Effect<Settings, BuildError> {
+  const { algorithm = "auto", alpha, beta = 4, psi, eta = 16, maxMemory = machineMemory(), checkpointSeconds } = options
+  const { threads = Math.min(MAX_THREADS, availableParallelism()) } = options
+  const rules: ReadonlyArray<readonly [name: string, value: unknown, holds: boolean, expected: string]> = [
+    ["algorithm", algorithm, ALGORITHMS.includes(algorithm), `one of ${ALGORITHMS.join(", ")}`],
+    ["order", order, order === "given" || ORDER_METHODS.includes(order), `one of ${ORDER_METHODS.join(", ")}`],
+    [
+      "threads",
+      threads,
+      Number.isInteger(threads) && threads >= 1 && threads <= MAX_THREADS,
+      `a whole number from 1 to ${MAX_THREADS}`,
+    ],
+    ["alpha", alpha, alpha === undefined || alpha > 0, "above 0"],
+    ["beta", beta, beta >= 1, "at least 1"],
+    ["psi", psi, psi === undefined || psi >= 0, "at least 0"],
+    ["eta", eta, Number.isInteger(eta) && eta >= 0 && eta <= 2 ** 28, "a whole number from 0 to 2^28"],
+    ["max-memory", maxMemory, maxMemory > 0, "above 0"],
+    ["checkpoint-seconds", checkpointSeconds, checkpointSeconds === undefined || checkpointSeconds >= 0, "at least 0"],
+  ]
+  const broken = rules.find(([, , holds]) => !holds)
+  if (broken !== undefined) {
+    return Effect.fail(
+      new BuildError({ reason: "options", message: `--${broken[0]} must be ${broken[3]}, not ${broken[1]}.` }),
+    )
+  }
+  return Effect.succeed({
+    algorithm,
+    order: order === "auto" ? "sampled" : order,
+    threads: algorithm === "pll" ? 1 : threads,
+    alpha,
+    beta,
+    psi,
+    eta,
+    // Deriving needs canonical labels to derive from.
+    peel: (options.peel ?? true) && algorithm !== "parapll",
+    maxMemory,
+    checkpointSeconds,
+  })
+}

@@ -1,0 +1,88 @@
+import { mkdtempSync, readdirSync, rmSync } from "node:fs"
+import { tmpdir } from "node:os"
+import { join } from "node:path"
+import { definedLabels, gridGraph, randomGraph, shuffled, storedLabels } from "@hublabel/core/testing"
+import * as Effect from "effect/Effect"
+import * as fc from "fast-check"
+import { afterAll, expect, test } from "vitest"
+import { type SimulationOptions, simulatedCluster } from "../../testing/simulated-cluster.ts"
+import { fibersForThreads } from "../runtime/threads.ts"
+import { loadIndex, verifyIndex } from "../store/stored-index.ts"
+import { type BuildOptions, build, buildShard } from "./build.ts"
+import { ALGORITHMS } from "./options.ts"
+
+const root = mkdtempSync(join(tmpdir(), "hublabel-simulation-"))
+afterAll(() => rmSync(root, { recursive: true }))
+const CANONICAL = ALGORITHMS.filter((algorithm) => algorithm !== "parapll")
+const run = <A, E>(effect: Effect.Effect<A, E>) => Effect.runPromise(Effect.provide(effect, fibersForThreads))
+
+/** The production actors on every node, with a checkpoint after every superstep. A failure replays from its seed. */
+async function simulate(simulation: SimulationOptions, options: Omit<BuildOptions, "output">) {
+  const output = mkdtempSync(join(root, "shards-"))
+  const cluster = simulatedCluster(simulation)
+  const reports = await run(cluster.run(() => buildShard({ threads: 2, checkpointSeconds: 0, ...options, output })))
+  expect(readdirSync(output)).toHaveLength(simulation.nodes + 1)
+  return { output, reports, crashed: cluster.crashed }
+}
+
+const alone = (options: Omit<BuildOptions, "output">) => run(build({ ...options, output: join(root, "alone.hl") }))
+
+test("any algorithm, node count and fault schedule gives the labeling of the definition", async () => {
+  let resumed = 0
+  await fc.assert(
+    fc.asyncProperty(
+      fc.record({ seed: fc.nat(), nodes: fc.constantFrom(2, 3, 4, 7), crashes: fc.constantFrom(0, 1, 3) }),
+      fc.record({
+        algorithm: fc.constantFrom(...CANONICAL),
+        peel: fc.boolean(),
+        eta: fc.constantFrom(0, 3, 16),
+        beta: fc.constantFrom(1, 4),
+        psi: fc.constantFrom(0, 1.5, 100),
+      }),
+      fc.constantFrom("given", "given", "sampled", "betweenness"),
+      async (simulation, settings, method) => {
+        const graph = randomGraph(simulation.seed)
+        const order = method === "given" ? { ids: shuffled(graph.vertices, simulation.seed) } : method
+        const { output, reports } = await simulate(simulation, { ...settings, graph, order })
+        const index = await run(loadIndex(output))
+        expect(storedLabels(index)).toEqual(definedLabels(graph, index.order))
+        const { digest } = await alone({ graph, order })
+        expect(reports.map((report) => report.digest)).toEqual(reports.map(() => digest))
+        resumed += Number(reports[0].resumedLabels > 0)
+      },
+    ),
+    { seed: 4, numRuns: 150 },
+  )
+  expect(resumed).toBeGreaterThan(20)
+})
+
+test.each([
+  { nodes: 64, side: 9, directed: true, algorithm: "hybrid", order: "degree" },
+  { nodes: 16, side: 20, directed: false, algorithm: "dgll", order: "degree" },
+  { nodes: 3, side: 55, directed: true, algorithm: "auto", order: "auto" },
+] as const)(
+  "$nodes nodes that crash reach the one-machine digest by $algorithm",
+  async ({ nodes, side, directed, ...rest }) => {
+    const options = { ...rest, graph: gridGraph(side, directed, 0), threads: 1, psi: 3, eta: 4 }
+    const { reports, crashed } = await simulate({ nodes, seed: nodes, crashes: 2 }, options)
+    expect(crashed).toHaveLength(2)
+    expect(reports[nodes - 1].digest).toBe((await alone(options)).digest)
+  },
+)
+
+test("distributed paraPLL is exact but has redundant labels", async () => {
+  const options = { graph: gridGraph(20, true), order: "degree" } as const
+  const { output, reports } = await simulate({ nodes: 4, seed: 1, crashes: 1 }, { ...options, algorithm: "parapll" })
+  expect((await run(verifyIndex(output, 400))).info.canonical).toBe(false)
+  expect(reports[0].labels).toBeGreaterThan((await alone(options)).labels)
+})
+
+test("PLaNT sends no labels but those of the Common Label Table", async () => {
+  const options = { graph: gridGraph(40, false), order: "degree", peel: false, checkpointSeconds: Infinity } as const
+  const sent = async (algorithm: "plant" | "dgll", eta: number) =>
+    (await simulate({ nodes: 2, seed: 1 }, { ...options, algorithm, eta })).reports[0].nodes[0].sentBytes
+  const { labels } = await alone(options)
+  expect(await sent("plant", 0)).toBeLessThan(labels / 20)
+  expect(await sent("plant", 4)).toBeGreaterThan(1600 * 8)
+  expect(await sent("dgll", 0)).toBeGreaterThan((8 * labels) / 2)
+})

@@ -1,0 +1,27 @@
+/** A checkpoint is due after this long, or after an eighth of the time so far if that is longer. */
+const CHECKPOINT_MILLIS = 2000
+const SUPERSTEP_MILLIS = 1000
+
+/** When to checkpoint, and how long a superstep may run, so that a kill loses a few seconds or a fifth of the work. */
+export class Cadence {
+  private readonly start = performance.now()
+  private lastSave = this.start
+  private readonly fixedMillis: number | undefined
+
+  constructor(checkpointSeconds: number | undefined) {
+    this.fixedMillis = checkpointSeconds === undefined ? undefined : 1000 * checkpointSeconds
+  }
+
+  isDue(): boolean {
+    const now = performance.now()
+    return now - this.lastSave >= (this.fixedMillis ?? Math.max(CHECKPOINT_MILLIS, (now - this.start) / 8))
+  }
+
+  saved(): void {
+    this.lastSave = performance.now()
+  }
+
+  superstepMillis(): number {
+    return Math.max(SUPERSTEP_MILLIS, (performance.now() - this.start) / 16)
+  }
+}

@@ -1,0 +1,97 @@
+import { degrees, EVERY_HUB, type Graph, type Hierarchy, type Labeling, orderByScore, orderOf } from "@hublabel/core"
+import * as Effect from "effect/Effect"
+import type * as Scope from "effect/Scope"
+import type { BuildFailure } from "../build/build-error.ts"
+import { fingerprint, graphFingerprint } from "../build/fingerprint.ts"
+import type { Settings } from "../build/options.ts"
+import { spawnFiber } from "../runtime/actor.ts"
+import { checkpointLog } from "../store/checkpoint-log.ts"
+import { labelTable } from "./label-table.ts"
+import type { Node } from "./node.ts"
+import { orderByBetweenness, orderByGreedyCover } from "./ordering.ts"
+import { peel, unpeeled } from "./peel.ts"
+import { type SuperstepBarrier, superstepBarrier } from "./superstep-barrier.ts"
+
+export interface Task {
+  readonly graph: Graph
+  /** From a file or a list. Otherwise `settings.order` says how to find one. */
+  readonly order: Int32Array | undefined
+  readonly settings: Settings
+  readonly checkpointDirectory: string | undefined
+}
+
+/** Orders and labels a graph. The result is this node's part, with the crew still attached to it. */
+export const labelGraph = Effect.fnUntraced(function* (
+  node: Node,
+  task: Task,
+): Effect.fn.Return<Labeling, BuildFailure, Scope.Scope> {
+  const { graph, settings } = task
+  const order = task.order ?? (yield* Effect.scoped(orderInAdvance(node, task)))
+  const hierarchy = settings.peel ? yield* node.journal.timed("peel", peel(node, graph, order)) : unpeeled(graph)
+  const { labeling, barrier } = yield* labelCore(node, { ...task, order }, hierarchy)
+  yield* barrier.LabelFringe()
+  return labeling
+})
+
+/** Undefined when the order is to be found while labeling. */
+const orderInAdvance = Effect.fnUntraced(function* (
+  node: Node,
+  task: Task,
+): Effect.fn.Return<Int32Array | undefined, BuildFailure, Scope.Scope> {
+  const { graph, settings } = task
+  if (settings.order === "degree") return orderByScore(degrees(graph))
+  if (settings.order === "betweenness") {
+    const { labeling } = yield* start(node, { ...task, checkpointDirectory: undefined }, unpeeled(graph))
+    return yield* node.journal.timed("order", orderByBetweenness(node, labeling, graph))
+  }
+  if (settings.peel) return undefined
+  // Greedy cover labels a peeled core, which is of no use to an algorithm that is to run on the whole graph.
+  const hierarchy = yield* node.journal.timed("peel", peel(node, graph, undefined))
+  const { labeling } = yield* labelCore(node, { ...task, settings: { ...settings, algorithm: "auto" } }, hierarchy)
+  return orderOf(hierarchy, labeling.ranking)
+})
+
+interface Started {
+  readonly labeling: Labeling
+  readonly barrier: SuperstepBarrier
+  readonly ranked: number
+}
+
+const labelCore = Effect.fnUntraced(function* (
+  node: Node,
+  task: Task,
+  hierarchy: Hierarchy,
+): Effect.fn.Return<Started, BuildFailure, Scope.Scope> {
+  const started = yield* start(node, task, hierarchy)
+  const label = (ranked: number): Effect.Effect<void, BuildFailure> => started.barrier.LabelCore({ ranked })
+  if (task.order === undefined) yield* orderByGreedyCover(node, started.labeling, started.ranked, label)
+  else yield* label(hierarchy.coreSize)
+  return started
+})
+
+/** Spawns the label table and the barrier, and attaches the tree workers. */
+const start = Effect.fnUntraced(function* (
+  node: Node,
+  { graph, order, settings, checkpointDirectory }: Task,
+  hierarchy: Hierarchy,
+): Effect.fn.Return<Started, BuildFailure, Scope.Scope> {
+  const { peers, crew, journal } = node
+  // paraPLL keeps every label on every node.
+  const commonHubs = settings.algorithm === "parapll" ? EVERY_HUB : settings.eta
+  const key = (): string =>
+    fingerprint([
+      graphFingerprint(graph),
+      order ?? "",
+      hierarchy.vertexAt,
+      `${commonHubs} ${peers.node} ${peers.nodes}`,
+    ])
+  const log = checkpointDirectory === undefined ? undefined : checkpointLog(checkpointDirectory, key)
+  const table = yield* spawnFiber(
+    labelTable(node, { hierarchy, order, commonHubs, maxMemory: settings.maxMemory, log }),
+  )
+  const { labeling, mark } = yield* table.Open()
+  journal.resumedLabels += mark?.labels ?? 0
+  yield* crew.all((worker) => worker.Attach({ labeling }))
+  const barrier = yield* spawnFiber(superstepBarrier(node, { settings, table, labeling, mark }))
+  return { labeling, barrier, ranked: mark?.ranked ?? 0 }
+})

@@ -1,0 +1,56 @@
+import { type Arena, GRANTED, type Hierarchy, isWide, type Labeling, MAX_TABLE_ENTRIES, USED } from "@hublabel/core"
+import { BuildError } from "../build/build-error.ts"
+import { formatBytes } from "../build/bytes.ts"
+
+/** A thread's heap and its buffers for writing, and its scratch space for each vertex. */
+const THREAD_BYTES = 24 << 20
+const SCRATCH_BYTES_PER_VERTEX = 24
+/** The tables' row bounds, the ranking and the digest's keys. */
+const SHARED_BYTES_PER_VERTEX = 64
+
+/** Shares what the process may still use between the global and the local table. */
+export class MemoryBudget {
+  /** Label entries that fit, in both tables together. */
+  readonly entries: number
+  private readonly limitBytes: number
+  private readonly otherBytes: number
+  private readonly entryBytes: number
+  /** The local table's pages stay resident once touched. */
+  private localPeak = 0
+
+  constructor(limitBytes: number, hierarchy: Hierarchy, threads: number) {
+    const vertices = hierarchy.slotOf.length
+    this.limitBytes = limitBytes
+    this.entryBytes = isWide(hierarchy.core.weights) ? 16 : 8
+    this.otherBytes =
+      process.memoryUsage.rss() +
+      vertices * SHARED_BYTES_PER_VERTEX +
+      threads * (THREAD_BYTES + vertices * SCRATCH_BYTES_PER_VERTEX)
+    this.entries = Math.max(0, Math.floor((limitBytes - this.otherBytes) / this.entryBytes))
+  }
+
+  /** Lets each table grow into whatever the other has not used. */
+  grant({ global, local }: Labeling): void {
+    const allow = (arena: Arena, taken: number): void => {
+      arena.counters[GRANTED] = Math.max(0, Math.min(arena.entries.length / 2, this.entries - taken))
+    }
+    this.localPeak = Math.max(this.localPeak, local.counters[USED])
+    allow(global, this.localPeak)
+    allow(local, global.counters[USED])
+  }
+
+  /** The error for a table that is full while `rowsLabeled` rows have labels. */
+  exceeded({ global, local }: Labeling, rowsLabeled: number): BuildError {
+    const rows = global.bounds.length / 2
+    const held = global.counters[USED] + Math.max(this.localPeak, local.counters[USED])
+    // Rows still to come rank lower, and so have at least the hubs of those so far.
+    const projected = Math.max(held, rows, (global.counters[USED] * rows) / Math.max(1, rowsLabeled))
+    const need = formatBytes(this.otherBytes + projected * this.entryBytes)
+    const spread = "use an order with smaller labels (--order auto), or spread them over more nodes"
+    const message =
+      held > this.entries
+        ? `The build needs at least ${need} of memory, and the limit is ${formatBytes(this.limitBytes)}. Raise --max-memory, ${spread}.`
+        : `The build needs at least ${need} of memory, and one node's tables end at ${Math.min(MAX_TABLE_ENTRIES, global.entries.length / 2)} labels. Choose an algorithm other than lcc, ${spread}.`
+    return new BuildError({ reason: "memory", message })
+  }
+}

@@ -1,0 +1,44 @@
+import { dropPeeled, type Graph, type Hierarchy, hierarchyOf, startElimination, withRoomFor } from "@hublabel/core"
+import * as Effect from "effect/Effect"
+import type { ActorError } from "../runtime/actor.ts"
+import type { Node } from "./node.ts"
+
+const T = (name: string, value: number): number => Number(process.env[name] ?? value)
+/** A round costs four messages a worker and, later, a level's barrier. It must peel this share to be worth another. */
+const MIN_YIELD = T("YIELD", 0.01)
+/** Greedy cover orders better than peeling does, so it gets at least this many vertices, and this share of them. */
+const MIN_SAMPLED_CORE = T("MINCORE", 2048)
+const MIN_SAMPLED_SHARE = T("SHARE", 0.05)
+
+/** The whole graph as a core. */
+export const unpeeled = (graph: Graph): Hierarchy => hierarchyOf(startElimination(graph, undefined), 0)
+
+/** Peels the fringe off the graph. Every node does, and reaches the same hierarchy. */
+export const peel = Effect.fnUntraced(function* (
+  { crew, journal }: Node,
+  graph: Graph,
+  order: Int32Array | undefined,
+): Effect.fn.Return<Hierarchy, ActorError> {
+  const { vertexCount } = graph
+  const smallestCore =
+    order === undefined ? Math.max(MIN_SAMPLED_CORE, MIN_SAMPLED_SHARE * vertexCount) : Math.sqrt(vertexCount)
+  let elimination = startElimination(graph, order)
+  let remaining = vertexCount
+  let rounds = 0
+  for (let peeled = remaining; remaining > smallestCore && peeled >= MIN_YIELD * remaining; rounds++) {
+    yield* journal.progress("peeling", 1 - remaining / vertexCount)
+    const round = rounds + 1
+    const shortcuts = yield* crew.share(0, remaining, (worker, claims) => worker.Select({ elimination, round, claims }))
+    const roomy = withRoomFor(
+      elimination,
+      shortcuts.reduce((sum, count) => sum + count),
+    )
+    if (roomy === undefined) return hierarchyOf(startElimination(graph, order), 0)
+    elimination = roomy
+    peeled = remaining - dropPeeled(elimination, remaining)
+    remaining -= peeled
+    yield* crew.share(0, remaining, (worker, claims) => worker.Rewire({ elimination, claims }))
+  }
+  if (process.env.DBG) console.error("peel", rounds, remaining, elimination.usedArcs[0])
+  return hierarchyOf(elimination, rounds)
+})

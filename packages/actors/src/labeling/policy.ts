@@ -1,0 +1,76 @@
+import type { TreeKernel } from "@hublabel/core"
+import type { Algorithm, Settings } from "../build/options.ts"
+
+/** What all nodes know of a finished superstep, so all draw the same conclusions from it. */
+export interface Outcome {
+  /** Made, before cleaning. */
+  readonly labels: number
+  readonly explored: number
+  /** Committed so far, for each row of the core. */
+  readonly averageLabelSize: number
+  /** The slowest node's. */
+  readonly cleanMillis: number
+  readonly commitMillis: number
+}
+
+/** How the next superstep runs. */
+export interface Plan {
+  readonly kernel: TreeKernel
+  /** It ends after `alpha` labels a row, or after a number of trees that grows by β, or only with the last tree. */
+  readonly synchronize: "alpha" | "beta" | "never"
+  readonly alpha: number
+  /** Concurrent pruned trees make redundant labels, unless there is only one thread. */
+  readonly cleans: boolean
+}
+
+/** An algorithm: its first plan, and how what it measures changes that. */
+export interface Policy {
+  readonly first: Plan
+  readonly next: (plan: Plan, outcome: Outcome) => Plan
+}
+
+/** The paper's α, and its threshold for Ψ on scale-free graphs. */
+export const DEFAULT_ALPHA = 4
+export const DEFAULT_PSI = 100
+
+export function policyOf({ algorithm, alpha, psi }: Settings, nodes: number): Policy {
+  // Nodes cannot see each other's label counts while they grow trees, so they fix the trees in advance.
+  const synchronize = nodes > 1 ? "beta" : "alpha"
+  const gll: Plan = { kernel: "pruned", synchronize, alpha: alpha ?? DEFAULT_ALPHA, cleans: true }
+  const plant: Plan = { ...gll, kernel: "plant", cleans: false }
+  const always = (first: Plan): Policy => ({ first, next: (plan) => plan })
+  const switchAbove = (threshold: number, plan: Plan, { explored, labels }: Outcome): Plan =>
+    explored > threshold * labels ? { ...plan, kernel: "pruned", cleans: true } : plan
+  const policies: Record<Algorithm, Policy> = {
+    pll: always({ ...gll, cleans: false }),
+    parapll: always({ ...gll, kernel: "parapll", cleans: false }),
+    lcc: always({ ...gll, synchronize: "never" }),
+    gll: always(gll),
+    dgll: always({ ...gll, synchronize: "beta" }),
+    plant: always(plant),
+    hybrid: { first: plant, next: (plan, outcome) => switchAbove(psi ?? DEFAULT_PSI, plan, outcome) },
+    auto: {
+      first: plant,
+      next: (plan, outcome) => ({
+        ...switchAbove(psi ?? breakEvenPsi(outcome, nodes), plan, outcome),
+        alpha: alpha ?? balancedAlpha(plan, outcome),
+      }),
+    },
+  }
+  return policies[algorithm]
+}
+
+/**
+ * The Ψ at which PLaNT stops paying. A pruned tree explores about one vertex a label but scans a label for each, and
+ * on a cluster it also sends its labels to every node to be judged.
+ */
+function breakEvenPsi({ averageLabelSize }: Outcome, nodes: number): number {
+  return (1 + averageLabelSize / 64) * (nodes > 1 ? 4 + nodes : 1)
+}
+
+/** Cleaning costs more with long supersteps and committing with short ones, so α moves toward where they are equal. */
+function balancedAlpha({ alpha, cleans }: Plan, { cleanMillis, commitMillis }: Outcome): number {
+  if (!cleans) return alpha
+  if (cleanMillis > 2 * commitMillis) return Math.max(1, alpha / 2)
+  return commitMillis > cleanMillis ? Math.min(32, alpha * 2) : alpha
+}

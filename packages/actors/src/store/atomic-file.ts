@@ -1,0 +1,80 @@
+import { randomBytes } from "node:crypto"
+import { open, readdir, rename, rm } from "node:fs/promises"
+import { hostname } from "node:os"
+import { dirname, join } from "node:path"
+import type { IndexError, Piece } from "@hublabel/core"
+import * as Effect from "effect/Effect"
+import type * as Scope from "effect/Scope"
+import { writing } from "./file-error.ts"
+
+export interface Sink {
+  readonly write: (piece: Piece) => Effect.Effect<void, IndexError>
+}
+
+/** A file that appears whole or not at all. Closing the scope before `commit` removes it. */
+export interface Draft extends Sink {
+  /** Gives the file its name, in the same directory. Unless `durable` is false, it then outlives a power cut. */
+  readonly commit: (path: string, options?: { readonly durable: boolean }) => Effect.Effect<void, IndexError>
+}
+
+/** Draft names say who wrote them, so that what a killed process left can be told from work in progress. */
+const DRAFT_PREFIX = `.hublabel-draft-${hostname().replace(/\W/g, "_")}-`
+/** One write takes less than 2 GiB. */
+const WRITE_BYTES = 1 << 30
+
+/** Starts a file that will be at or beside `path`. */
+export const draftFile = Effect.fnUntraced(function* (path: string): Effect.fn.Return<Draft, IndexError, Scope.Scope> {
+  const directory = dirname(path)
+  const draft = join(directory, `${DRAFT_PREFIX}${process.pid}-${randomBytes(4).toString("hex")}`)
+  const handle = yield* Effect.acquireRelease(
+    writing(path, () => open(draft, "wx")),
+    (opened) => Effect.ignore(writing(path, () => opened.close().finally(() => rm(draft, { force: true })))),
+  )
+  const write = ({ bytes, position }: Piece): Effect.Effect<void, IndexError> =>
+    writing(path, async () => {
+      for (let at = 0; at < bytes.length; ) {
+        const part = bytes.subarray(at, at + WRITE_BYTES)
+        at += (await handle.write(part, 0, part.length, position + at)).bytesWritten
+      }
+    })
+  const commit: Draft["commit"] = (name, { durable } = { durable: true }) =>
+    writing(name, async () => {
+      if (durable) await handle.sync()
+      await handle.close()
+      await rename(draft, name)
+      if (durable) await syncDirectory(directory)
+    })
+  return { write, commit }
+})
+
+export function writeAtomically(path: string, text: string): Effect.Effect<void, IndexError> {
+  return Effect.scoped(
+    Effect.flatMap(draftFile(path), (draft) =>
+      Effect.andThen(draft.write({ position: 0, bytes: Buffer.from(text) }), draft.commit(path)),
+    ),
+  )
+}
+
+/** Removes the drafts that killed processes of this machine left in a directory. */
+export async function removeAbandonedDrafts(directory: string): Promise<void> {
+  for (const name of await readdir(directory)) {
+    if (name.startsWith(DRAFT_PREFIX) && !isAlive(Number.parseInt(name.slice(DRAFT_PREFIX.length), 10))) {
+      await rm(join(directory, name), { force: true })
+    }
+  }
+}
+
+function isAlive(pid: number): boolean {
+  try {
+    return process.kill(pid, 0)
+  } catch (error) {
+    return (error as NodeJS.ErrnoException).code !== "ESRCH"
+  }
+}
+
+async function syncDirectory(directory: string): Promise<void> {
+  // Windows cannot open a directory, and makes a rename durable by itself.
+  if (process.platform === "win32") return
+  const handle = await open(directory, "r")
+  await handle.sync().finally(() => handle.close())
+}

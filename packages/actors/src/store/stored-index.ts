@@ -1,0 +1,153 @@
+import { closeSync, existsSync, fstatSync, openSync, readSync } from "node:fs"
+import { stat } from "node:fs/promises"
+import { join } from "node:path"
+import {
+  anyWide,
+  type ByteSource,
+  damagedIndex,
+  digestKeys,
+  digestOf,
+  type IndexData,
+  IndexEncoder,
+  IndexError,
+  type IndexInfo,
+  IndexReader,
+  loadMerged,
+  mergeShards,
+  requireWhole,
+  Verifier,
+} from "@hublabel/core"
+import * as Effect from "effect/Effect"
+import type * as Scope from "effect/Scope"
+import { catchThrown, runSteps } from "../runtime/catch-thrown.ts"
+import { fileError, reading } from "./file-error.ts"
+import { type Manifest, readManifest, shardFileName } from "./manifest.ts"
+import { fileOutput } from "./output.ts"
+
+/** Opens an index or a shard, and reads its header alone. The reader's methods throw `IndexError`. */
+export const openIndexFile = Effect.fnUntraced(function* (
+  path: string,
+): Effect.fn.Return<IndexReader, IndexError, Scope.Scope> {
+  const descriptor = yield* Effect.acquireRelease(
+    Effect.try({ try: () => openSync(path, "r"), catch: (error) => fileError(path, "unreadable", error) }),
+    (opened) => Effect.sync(() => closeSync(opened)),
+  )
+  const read: ByteSource["read"] = (target, position) => {
+    try {
+      for (let at = 0; at < target.length; ) {
+        const count = readSync(descriptor, target, at, target.length - at, position + at)
+        if (count === 0) throw new IndexError(path, "cut", "was cut short while it was read.")
+        at += count
+      }
+    } catch (error) {
+      throw fileError(path, "unreadable", error)
+    }
+  }
+  return yield* catchThrown(IndexError, () => new IndexReader({ name: path, size: fstatSync(descriptor).size, read }))
+})
+
+/** Opens one shard of a directory. Undefined when this machine does not have it. */
+export const openShard = Effect.fnUntraced(function* (
+  directory: string,
+  manifest: Manifest,
+  node: number,
+): Effect.fn.Return<IndexReader | undefined, IndexError, Scope.Scope> {
+  const path = join(directory, shardFileName({ ...manifest, node }))
+  if (!existsSync(path)) return undefined
+  const reader = yield* openIndexFile(path)
+  const { shard } = reader.metadata
+  if (shard?.node === node && shard.build === manifest.build) return reader
+  return yield* Effect.fail(
+    new IndexError(path, "shards", `is not shard ${node} of the build that its manifest names.`),
+  )
+})
+
+export const isDirectory = (path: string): Effect.Effect<boolean, IndexError> =>
+  reading(path, async () => (await stat(path)).isDirectory())
+
+/** The parts of a whole labeling: an index file, or every shard of a directory. Hubs of different parts differ. */
+export const openParts = Effect.fnUntraced(function* (
+  path: string,
+): Effect.fn.Return<ReadonlyArray<IndexReader>, IndexError, Scope.Scope> {
+  if (!(yield* isDirectory(path))) {
+    const reader = yield* openIndexFile(path)
+    yield* catchThrown(IndexError, () => requireWhole(reader))
+    return [reader]
+  }
+  const manifest = yield* readManifest(path)
+  const shards: IndexReader[] = []
+  for (let node = 0; node < manifest.nodes; node++) {
+    const shard = yield* openShard(path, manifest, node)
+    if (shard === undefined) {
+      const problem = `lacks ${shardFileName({ ...manifest, node })}. Copy it here from the machine that ran node ${node}.`
+      return yield* Effect.fail(new IndexError(path, "shards", problem))
+    }
+    shards.push(shard)
+  }
+  return shards
+})
+
+export const loadPart = (reader: IndexReader): Effect.Effect<IndexData, IndexError> =>
+  runSteps(IndexError, reader.load())
+
+/** Loads an index file, or joins a shard directory in memory. */
+export const loadIndex = (path: string): Effect.Effect<IndexData, IndexError> =>
+  Effect.scoped(
+    Effect.flatMap(openParts(path), (parts) =>
+      parts.length === 1 ? loadPart(parts[0]) : runSteps(IndexError, loadMerged(parts)),
+    ),
+  )
+
+/** Checks every checksum, the digest, and `samples` vertices against Dijkstra. Returns the distances compared. */
+export const verifyIndex = Effect.fnUntraced(function* (
+  path: string,
+  samples: number,
+): Effect.fn.Return<{ info: IndexInfo; distances: number }, IndexError, Scope.Scope> {
+  const parts = yield* openParts(path)
+  const verifier = new Verifier(path, samples)
+  let distances = 0
+  for (const part of parts) distances = yield* runSteps(IndexError, verifier.check(yield* loadPart(part)))
+  return { info: parts[0].metadata.info, distances }
+}, Effect.scoped)
+
+/** Streams the shards of a directory into one index file. */
+export const mergeIndex = Effect.fnUntraced(function* (
+  directory: string,
+  path: string,
+): Effect.fn.Return<IndexInfo, IndexError, Scope.Scope> {
+  const shards = yield* openParts(directory)
+  const output = fileOutput(
+    path,
+    shards.map((shard) => shard.source.name),
+  )
+  yield* output.check
+  const { info } = shards[0].metadata
+  const [graph, order] = yield* catchThrown(IndexError, () => [shards[0].graph(), shards[0].order()] as const)
+  const encoder = new IndexEncoder(graph, anyWide(shards))
+  const sink = yield* output.open(0)
+  const chunks = mergeShards(shards, digestKeys(graph.ids, order))
+  for (;;) {
+    const chunk = yield* catchThrown(IndexError, () => chunks.next())
+    if (chunk.done) break
+    yield* sink.write(encoder.add(chunk.value))
+  }
+  if (digestOf(encoder.tally, info.decimals) !== info.digest) {
+    return yield* Effect.fail(damagedIndex(directory, "its shards together do not give their digest"))
+  }
+  yield* Effect.forEach(encoder.finish(order, info), sink.write, { discard: true })
+  yield* sink.finish(undefined)
+  return info
+}, Effect.scoped)
+
+/** An index file, or the first shard that a directory has. Any shard holds the graph, the order and the info. */
+export const openAnyPart = Effect.fnUntraced(function* (
+  path: string,
+): Effect.fn.Return<IndexReader, IndexError, Scope.Scope> {
+  if (!(yield* isDirectory(path))) return yield* openIndexFile(path)
+  const manifest = yield* readManifest(path)
+  for (let node = 0; node < manifest.nodes; node++) {
+    const shard = yield* openShard(path, manifest, node)
+    if (shard !== undefined) return shard
+  }
+  return yield* Effect.fail(new IndexError(path, "shards", "has none of the shards that its manifest names."))
+})

@@ -1,0 +1,81 @@
+import { appendLocal } from "../table/local-table.ts"
+import { opposite } from "./labeling.ts"
+import { MARKED, SETTLED, type SearchSpace } from "./search-space.ts"
+
+/**
+ * The search of the paper's Algorithm 3. One mark stands in for the ancestor: a vertex is marked when a shortest path
+ * from the root passes a rank below `markBelow`. It leaves the unmarked vertices with the state `SETTLED`.
+ *
+ * Unlike the printed algorithm, it relaxes the arcs of marked vertices: otherwise their marks would not spread, and
+ * longer paths around them would pass for shortest. The table must hold every label of the ranks below `pruneBelow`.
+ */
+export function plantSearch(
+  space: SearchSpace,
+  root: number,
+  side: number,
+  markBelow: number,
+  pruneBelow: number,
+): void {
+  const { labeling, queue, distances, states, reached, rootLabel } = space
+  const { sides, core } = labeling.hierarchy
+  const { offsets, heads, weights } = core
+  const { rankOf } = labeling.ranking
+  const { unreached } = rootLabel
+  const labelSide = opposite(sides, side)
+  rootLabel.loadGlobal(root * sides + side, pruneBelow)
+  const prunes = rootLabel.count > 0
+  space.start(root)
+  let unmarkedInQueue = 1
+  let farthestUnmarked = 0
+  // Early termination. Arcs of weight zero can still carry a mark to a vertex at the same distance.
+  while (queue.size > 0 && (unmarkedInQueue > 0 || queue.minKey <= farthestUnmarked)) {
+    const vertex = queue.pop()
+    if (states[vertex] & SETTLED) continue
+    const distance = distances[vertex]
+    const mark = states[vertex]
+    states[vertex] |= SETTLED
+    space.explored++
+    if (mark === 0) {
+      unmarkedInQueue--
+      farthestUnmarked = distance
+    }
+    if (prunes && rootLabel.coversTop(vertex * sides + labelSide, distance, pruneBelow)) {
+      states[vertex] |= MARKED
+      continue
+    }
+    for (let arc = offsets[vertex * sides + side], end = offsets[vertex * sides + side + 1]; arc < end; arc++) {
+      const head = heads[arc]
+      const slack = distances[head] - distance
+      if (weights[arc] < slack) {
+        if (distances[head] === unreached) reached[space.reachedCount++] = head
+        const state = rankOf[head] < markBelow ? MARKED : mark
+        unmarkedInQueue += states[head] - state
+        states[head] = state
+        distances[head] = distance + weights[arc]
+        queue.push(distances[head], head)
+      } else if (weights[arc] === slack && mark === MARKED && (states[head] & MARKED) === 0) {
+        // The marked path wins a tie. A vertex that has left the queue returns, to pass the mark on.
+        if (states[head] === SETTLED) queue.push(distances[head], head)
+        else unmarkedInQueue--
+        states[head] = MARKED
+      }
+    }
+  }
+}
+
+/** PLaNTs the root's tree: its labels are canonical with no cleaning. Returns their number. */
+export function plantTree(space: SearchSpace, root: number, side: number, pruneBelow: number): number {
+  const { labeling, distances, states, reached } = space
+  const { sides } = labeling.hierarchy
+  const hub = labeling.ranking.rankOf[root]
+  plantSearch(space, root, side, hub, pruneBelow)
+  let labels = 0
+  for (let at = 0; at < space.reachedCount; at++) {
+    const vertex = reached[at]
+    if (states[vertex] !== SETTLED) continue
+    appendLocal(labeling.local, vertex * sides + opposite(sides, side), hub, distances[vertex])
+    labels++
+  }
+  space.reset()
+  return labels
+}

@@ -1,0 +1,85 @@
+// DGLL's cleaning. A witness against a label is kept only by the witness's own node, so every node judges every other
+// node's new labels, one bit a label, and the bits are combined by OR.
+import { type Claims, forEachSlice } from "../support/claims.ts"
+import { appendLocal } from "../table/local-table.ts"
+import { nextHeader, type RowBatch } from "../table/row-batch.ts"
+import { EVERY_HUB, GLOBAL, type HubDistances, LOCAL } from "./hub-distances.ts"
+import type { Labeling } from "./labeling.ts"
+
+/** The new labels of all nodes, end to end. */
+export interface Docket {
+  readonly batch: RowBatch
+  /** The words of `batch` that came from this node. */
+  readonly ownStart: number
+  readonly ownEnd: number
+  /** A set bit says that the pair at that position of `batch` is redundant. */
+  readonly verdicts: Int32Array
+}
+
+const isStruck = ({ verdicts }: Docket, word: number): boolean => (verdicts[word >>> 6] & (1 << (word >>> 1))) !== 0
+
+/** Visits the rows whose headers lie in the slices of `words` that this thread claims. */
+export function forEachHeader(batch: RowBatch, words: Claims, visit: (header: number) => void): void {
+  let header = words.from
+  forEachSlice(words, (first, end) => {
+    for (; header < end; header = nextHeader(batch, header)) if (header >= first) visit(header)
+  })
+}
+
+export function judgeRow({ hierarchy }: Labeling, label: HubDistances, docket: Docket, header: number): void {
+  if (header >= docket.ownStart && header < docket.ownEnd) return
+  const { batch, verdicts } = docket
+  const row = batch[header]
+  const inCore = row < hierarchy.coreSize * hierarchy.sides
+  const side = row % hierarchy.sides
+  label.loadGlobal(row, EVERY_HUB)
+  if (inCore) label.loadLocal(row, EVERY_HUB)
+  for (let at = header + 2, end = nextHeader(batch, header); at < end; at += 2) {
+    if (label.isRedundant(batch[at], batch[at + 1], side, inCore ? GLOBAL | LOCAL : GLOBAL)) {
+      Atomics.or(verdicts, at >>> 6, 1 << (at >>> 1))
+    }
+  }
+  label.clear()
+}
+
+/** Strikes this node's redundant labels from a row. */
+export function strikeRow(labeling: Labeling, label: HubDistances, docket: Docket, header: number): void {
+  const { hierarchy, global, local } = labeling
+  const { batch } = docket
+  const row = batch[header]
+  // `label` serves as a set of the struck hubs.
+  for (let at = header + 2, end = nextHeader(batch, header); at < end; at += 2) {
+    if (!isStruck(docket, at)) continue
+    label.hubs[label.count++] = batch[at]
+    label.byHub[batch[at]] = 0
+  }
+  if (label.count === 0) return
+  if (row < hierarchy.coreSize * hierarchy.sides) {
+    const start = local.rows[2 * row + 1]
+    for (let at = start; at < start + local.rows[2 * row]; at += 2) {
+      if (label.byHub[local.entries[at]] === 0) local.entries[at + 1] = label.unreached
+    }
+    local.kept[row] -= label.count
+  } else {
+    const { bounds, entries } = global
+    let kept = bounds[2 * row]
+    for (let at = kept; at < bounds[2 * row + 1]; at += 2) {
+      if (label.byHub[entries[at]] === 0) continue
+      entries[kept++] = entries[at]
+      entries[kept++] = entries[at + 1]
+    }
+    bounds[2 * row + 1] = kept
+  }
+  label.clear()
+}
+
+/** Takes another node's standing labels of common hubs into the local table. */
+export function adoptRow({ local, commonHubs }: Labeling, docket: Docket, header: number): void {
+  if (header >= docket.ownStart && header < docket.ownEnd) return
+  const { batch } = docket
+  for (let at = header + 2, end = nextHeader(batch, header); at < end; at += 2) {
+    if (batch[at] >= commonHubs || isStruck(docket, at)) continue
+    appendLocal(local, batch[header], batch[at], batch[at + 1])
+    Atomics.add(local.kept, batch[header], 1)
+  }
+}

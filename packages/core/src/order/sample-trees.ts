@@ -1,0 +1,89 @@
+import { plantSearch } from "../labeling/plant.ts"
+import { SETTLED, type SearchSpace } from "../labeling/search-space.ts"
+import { type Claims, NEXT } from "../support/claims.ts"
+import { seededRandom } from "../support/random.ts"
+import { sharedArray } from "../support/shared-array.ts"
+import { RowBatchWriter } from "../table/row-batch.ts"
+import type { Ranking } from "./ranking.ts"
+
+/**
+ * The rows of the unranked core in a random sequence, of which any prefix is a sample weighted by mass (priority
+ * sampling). A tree from row `r` grows from slot `r / sides` along the arcs of side `r % sides`.
+ */
+export interface RootDraw {
+  readonly rows: Int32Array
+  /** With the first `k` rows sampled, each stands for at least the mass `thresholds[k]`. */
+  readonly thresholds: Float64Array
+}
+
+export function drawRoots({ rankOf, roots }: Ranking, masses: Float64Array, ranked: number): RootDraw {
+  const random = seededRandom(ranked)
+  const sides = masses.length / roots.length
+  // A key above and a row below make one native sort do: positive floats sort as their bits do.
+  const packed = new BigUint64Array((roots.length - ranked) * sides)
+  const keys = new Float32Array(packed.buffer)
+  const words = new Int32Array(packed.buffer)
+  for (let row = 0, at = 0; row < masses.length; row++) {
+    if (rankOf[Math.floor(row / sides)] < ranked) continue
+    words[at++] = row
+    keys[at++] = (1 - random()) / masses[row]
+  }
+  packed.sort()
+  const rows = sharedArray(Int32Array, packed.length)
+  const thresholds = new Float64Array(packed.length + 1)
+  for (let at = 0; at < packed.length; at++) {
+    rows[at] = words[2 * at]
+    thresholds[at] = 1 / keys[2 * at + 1]
+  }
+  return { rows, thresholds }
+}
+
+export interface Sampling {
+  readonly rows: Int32Array
+  /** Positions in `rows`. A node grows those that equal its number modulo the node count. */
+  readonly trees: Claims
+  /** The hubs chosen so far. The trees hold the shortest paths that pass none of them. */
+  readonly ranked: number
+  readonly pruneBelow: number
+}
+
+/**
+ * Grows sampled trees, and returns a row batch: for each tree its position, then its vertices in preorder, each with
+ * its parent's index. A tree does not depend on how its search was pruned, so every cluster chooses the same order.
+ */
+export function sampleTrees(space: SearchSpace, { rows, trees, ranked, pruneBelow }: Sampling): Int32Array {
+  const { node, nodes, hierarchy } = space.labeling
+  const forest = new RowBatchWriter(false)
+  for (;;) {
+    const tree = trees.from + Atomics.add(trees.counters, NEXT, 1)
+    if (tree >= trees.to) return forest.take() as Int32Array
+    if (tree % nodes !== node) continue
+    const side = rows[tree] % hierarchy.sides
+    const root = (rows[tree] - side) / hierarchy.sides
+    plantSearch(space, root, side, ranked, pruneBelow)
+    writePreorder(space, root, side, tree, forest)
+    space.reset()
+  }
+}
+
+const stack: number[] = []
+
+function writePreorder(space: SearchSpace, root: number, side: number, tree: number, forest: RowBatchWriter): void {
+  const { states, distances } = space
+  const { sides, core } = space.labeling.hierarchy
+  const { offsets, heads, weights } = core
+  if (states[root] !== SETTLED) return
+  states[root] = 0
+  stack.push(-1, root)
+  for (let index = 0; stack.length > 0; index++) {
+    const vertex = stack.pop() as number
+    const distance = distances[vertex]
+    forest.add(tree, vertex, stack.pop() as number)
+    for (let arc = offsets[vertex * sides + side], end = offsets[vertex * sides + side + 1]; arc < end; arc++) {
+      const head = heads[arc]
+      if (weights[arc] !== distances[head] - distance || states[head] !== SETTLED) continue
+      states[head] = 0
+      stack.push(index, head)
+    }
+  }
+}

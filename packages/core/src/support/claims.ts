@@ -1,0 +1,23 @@
+/**
+ * Work that threads share out with no message: each claims the next item of `from` up to `to` from one counter.
+ * The second counter is free for a running total.
+ */
+export interface Claims {
+  readonly from: number
+  readonly to: number
+  readonly counters: Int32Array
+}
+
+export const NEXT = 0
+export const TOTAL = 1
+
+/** Claims slices until none is left. */
+export function forEachSlice({ from, to, counters }: Claims, work: (first: number, end: number) => void): void {
+  // Small enough to balance the threads, large enough to keep them off each other's cache lines.
+  const size = Math.max(8, Math.min(512, (to - from) >> 7))
+  for (;;) {
+    const first = from + Atomics.add(counters, NEXT, size)
+    if (first >= to) return
+    work(first, Math.min(to, first + size))
+  }
+}

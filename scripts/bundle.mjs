@@ -1,0 +1,75 @@
+// Makes dist/: the command, the threads' entries, the library and its types. Does nothing while the sources are unchanged.
+import { execFileSync } from "node:child_process"
+import { createHash } from "node:crypto"
+import { chmodSync, existsSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs"
+import { basename, dirname, join, relative } from "node:path"
+
+const STAMP = "node_modules/.hublabel-bundle"
+const GENERATED = "packages/core/src/lookup/simd.generated.ts"
+
+function filesBelow(directory) {
+  return readdirSync(directory, { withFileTypes: true }).flatMap((entry) => {
+    if (entry.name === "node_modules") return []
+    return entry.isDirectory() ? filesBelow(join(directory, entry.name)) : [join(directory, entry.name)]
+  })
+}
+
+async function bundle(sources) {
+  const { build } = await import("esbuild")
+  const common = {
+    outdir: "dist",
+    bundle: true,
+    format: "esm",
+    platform: "node",
+    target: "node20",
+    logLevel: "warning",
+  }
+  const threads = sources.filter((file) => file.endsWith(".thread.ts")).map((file) => [basename(file, ".ts"), file])
+  // Programs carry their own copy of Effect, which starts several times as fast as the package's many files.
+  await build({
+    ...common,
+    entryPoints: { cli: "apps/cli/src/main.ts", ...Object.fromEntries(threads) },
+    external: ["nats", "msgpackr"],
+    minifySyntax: true,
+    minifyWhitespace: true,
+    lineLimit: 400,
+    banner: {
+      js: '#!/usr/bin/env node\nimport{createRequire as _r}from"node:module";const require=_r(import.meta.url);',
+    },
+  })
+  chmodSync("dist/cli.js", 0o755)
+  // The library shares the application's Effect, and its two entries share their error classes.
+  await build({
+    ...common,
+    entryPoints: ["apps/library/src/index.ts", "apps/library/src/core.ts"],
+    external: ["effect", "nats", "msgpackr"],
+    splitting: true,
+  })
+}
+
+/** Users do not have the workspace's packages, so their names in the declarations become paths. */
+function declareTypes() {
+  execFileSync(process.execPath, ["node_modules/typescript/bin/tsc", "-p", "apps/library"], { stdio: ["ignore", 2, 2] })
+  for (const file of filesBelow("dist/types")) {
+    const pathTo = (name) =>
+      relative(dirname(file), `dist/types/${name === "daemon" ? "apps" : "packages"}/${name}/mod.ts`)
+    const text = readFileSync(file, "utf8").replace(/"@hublabel\/(\w+)"/g, (_, name) => `"./${pathTo(name)}"`)
+    writeFileSync(file, text.replace(/(["'])(\.[^"']*)\.ts\1/g, '"$2.js"'))
+  }
+}
+
+const sources = ["packages", "apps", "scripts"]
+  .flatMap(filesBelow)
+  .filter((file) => !file.endsWith(".test.ts") && !file.endsWith(".generated.ts"))
+const hash = createHash("sha256")
+for (const file of [...sources, "package.json", "pnpm-lock.yaml"]) hash.update(file).update(readFileSync(file))
+const stamp = hash.digest("hex")
+
+if (![STAMP, GENERATED, "dist/cli.js"].every(existsSync) || readFileSync(STAMP, "utf8") !== stamp) {
+  rmSync(STAMP, { force: true })
+  rmSync("dist", { recursive: true, force: true })
+  await import("./compile-simd.mjs")
+  await bundle(sources)
+  declareTypes()
+  writeFileSync(STAMP, stamp)
+}
