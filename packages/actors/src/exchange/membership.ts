@@ -53,7 +53,7 @@ export class Membership {
   #starvedMs = 0
 
   constructor({ node, nodes, timeouts }: Seat, agreement: Agreement, bulletin: Bulletin) {
-    this.heartbeatMs = Math.min(1000, Math.min(timeouts.joinMs, timeouts.deadMs, timeouts.outageMs) / 10)
+    this.heartbeatMs = Math.min(1000, Math.min(timeouts.joinMs, timeouts.deadMs, timeouts.outageMs) / 30)
     this.#timeouts = timeouts
     this.#bulletin = bulletin
     this.#own = { node, nodes, agreement, incarnation: randomUUID(), serial: 0, epoch: null, stored: 0, goodbye: null }
@@ -64,6 +64,7 @@ export class Membership {
       },
       () => this.#post(),
     )
+    this.#nameEpoch()
     this.#post()
   }
 
@@ -183,19 +184,25 @@ export class Membership {
     if (goodbye._tag === "Done") {
       this.#done.set(node, goodbye.epoch)
       // It may leave while its last frame is on the way to us, which must not end our epoch.
-      if (goodbye.epoch === this.epoch) return
-    } else if (goodbye.audience.includes(this.#own.incarnation) && !this.#isStranger(status)) {
-      if (!this.#retired.has(incarnation)) {
-        this.#members.set(node, { status, silentMs: 0 })
-        this.#fail(goodbye.reason, goodbye.nodes, goodbye.message)
-      }
-      return
+      if (goodbye.epoch !== this.epoch) this.#retire(status)
+    } else if (this.#retired.has(incarnation) || this.#isStranger(status)) {
+      this.#retire(status)
+    } else if (goodbye.audience.includes(this.#own.incarnation)) {
+      this.#members.set(node, { status, silentMs: 0 })
+      this.#fail(goodbye.reason, goodbye.nodes, goodbye.message)
+    } else if (goodbye.reason !== "Disagreement") {
+      this.#retire(status)
+    } else if (this.failure !== undefined && node !== this.#own.node && !this.#members.has(node)) {
+      // A node that refuses stays until it has heard of us. We refuse too, so each only needs to know the other came.
+      this.#meet(status)
     }
+  }
+
+  #retire({ node, incarnation }: Status): void {
     this.#retired.add(incarnation)
-    if (this.failure === undefined && this.#members.get(node)?.status.incarnation === incarnation) {
-      this.#members.delete(node)
-      this.epoch = undefined
-    }
+    if (this.failure !== undefined || this.#members.get(node)?.status.incarnation !== incarnation) return
+    this.#members.delete(node)
+    this.epoch = undefined
   }
 
   #meet(status: Status): void {
@@ -214,6 +221,10 @@ export class Membership {
       return
     }
     this.failure ??= disagreement(this.#own, status)
+    this.#nameEpoch()
+  }
+
+  #nameEpoch(): void {
     if (this.failure !== undefined || !this.allCame) return
     this.epoch = createHash("sha256").update(this.#known().sort().join()).digest("hex").slice(0, 16)
   }

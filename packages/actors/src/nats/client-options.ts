@@ -11,14 +11,13 @@ export async function clientOptions(
   client: typeof Client,
   servers: ReadonlyArray<ServerUrl>,
   options: NatsOptions,
-): Promise<Client.ConnectionOptions> {
+): Promise<Client.ConnectionOptions & { authenticator: Array<Client.Authenticator> }> {
   const tls = await tlsOptions(servers, options)
   return {
     servers: servers.map((server) => server.address),
     name: "hublabel",
     authenticator: authenticators(client, servers, options),
     ...(tls && { tls }),
-    timeout: 10_000,
     maxReconnectAttempts: -1,
     ignoreAuthErrorAbort: true,
     reconnectTimeWait: 100,

@@ -1,7 +1,7 @@
 import { messageOf, NatsError } from "./nats-error.ts"
 
-/** Says why the client could not connect to `address`, and what to do about it. */
-export function connectFailure(thrown: unknown, address: string): NatsError {
+/** Says why the client could not connect to `address`, and what to do. `shookHands` is about TLS. */
+export function connectFailure(thrown: unknown, address: string, shookHands: boolean): NatsError {
   const code = String((thrown as { code?: unknown } | undefined)?.code)
   const detail = messageOf(thrown)
   if (/AUTHORIZATION|AUTHENTICATION_EXPIRED|ACCOUNT_EXPIRED|BAD_AUTHENTICATION/.test(code)) {
@@ -26,13 +26,13 @@ export function connectFailure(thrown: unknown, address: string): NatsError {
         "certificate (HUBLABEL_NATS_TLS_CA, HUBLABEL_NATS_TLS_CERT, HUBLABEL_NATS_TLS_KEY).",
     })
   }
-  if (code === "DISCONNECT") {
-    // With TLS 1.3 a server judges the client's certificate after the handshake, and only hangs up.
+  if (shookHands) {
+    // With TLS 1.3 a server judges the client's certificate after the handshake, and the client hides its verdict.
     return new NatsError({
       reason: "Tls",
       message:
-        `The NATS server at ${address} hung up after its greeting. It may want a client certificate that it ` +
-        "trusts (HUBLABEL_NATS_TLS_CERT, HUBLABEL_NATS_TLS_KEY).",
+        `The NATS server at ${address} fell silent after the TLS handshake. It may want a client certificate that ` +
+        "it trusts (HUBLABEL_NATS_TLS_CERT, HUBLABEL_NATS_TLS_KEY).",
     })
   }
   return new NatsError({

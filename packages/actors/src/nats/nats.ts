@@ -12,6 +12,8 @@ import { parseServerUrls } from "./server-url.ts"
 export interface ConnectOptions extends NatsOptions {
   /** How long to keep trying a server that is not up yet. By default the first refusal is final. */
   readonly waitMs?: number | undefined
+  /** How long one try may take. 10 s by default. */
+  readonly dialMs?: number | undefined
   /** How long closing may spend on what is in flight. 2 s by default. */
   readonly drainMs?: number | undefined
 }
@@ -49,13 +51,19 @@ export const connectNats: (options: ConnectOptions) => Effect.Effect<Nats["Servi
     })
     const address = servers.map((server) => server.address).join(",")
 
+    // The client asks its authenticators once it is past TLS, which is the only sign of how far it got.
+    let shookHands = false
+    const witness: Client.Authenticator = () => {
+      shookHands = settings.tls !== undefined
+    }
+    const authenticator = [...settings.authenticator, witness]
     const dial = Effect.tryPromise({
       try: async (interruption) => {
-        const connection = await client.connect(settings)
+        const connection = await client.connect({ ...settings, authenticator, timeout: options.dialMs ?? 10_000 })
         if (interruption.aborted) await connection.close()
         return connection
       },
-      catch: (thrown) => connectFailure(thrown, address),
+      catch: (thrown) => connectFailure(thrown, address, shookHands),
     })
     const deadline = performance.now() + (options.waitMs ?? 0)
     const dialPatiently: typeof dial = Effect.catch(dial, (error) =>
