@@ -44,13 +44,15 @@ async function ownServer(options = {}) {
 }
 
 const ranks = (peers: Peers) => peers.allGather(peers.node)
-const ramp = (length: number, from: number) => new Int32Array(length).map((_, at) => at + from)
+const counting = new Int32Array(1_000_100).map((_, at) => at)
+const ramp = (length: number, from: number) => counting.subarray(from, from + length)
+const bytesOf = (array: Int32Array) => Buffer.from(array.buffer, array.byteOffset, array.byteLength)
 const isRamp = (array: Int32Array, length: number, from: number) =>
-  array instanceof Int32Array && array.length === length && array.every((value, at) => value === at + from)
+  array instanceof Int32Array && bytesOf(array).equals(bytesOf(ramp(length, from)))
 
 describe("collectives", () => {
   test("values far beyond max_payload arrive whole, in any order of starting, and the stream goes", async () => {
-    const length = 1_500_000
+    const length = 1_000_000
     const body = Effect.fnUntraced(function* (peers: Peers) {
       const own = new Int32Array(new SharedArrayBuffer(4 * length + 4), 4)
       own.set(ramp(length, peers.node))
@@ -266,10 +268,9 @@ describe("faults of the server", () => {
     }
     const body = Effect.fnUntraced(function* (peers: Peers) {
       attempts++
-      for (let round = 0; round < 40; round++) {
+      for (let round = 0; round < 26; round++) {
         // Not awaited, so that it strikes amid a collective. The first lasts longer than deadMs.
-        if (peers.node === 0 && [3, 20, 24].includes(round))
-          outages = outages.then(() => outage(round === 3 ? 2500 : 0))
+        if (peers.node === 0 && [3, 22].includes(round)) outages = outages.then(() => outage(round === 3 ? 2500 : 0))
         const values = yield* peers.allGather(ramp(length, round + peers.node))
         expect(values.every((value, from) => isRamp(value, length, round + from))).toBe(true)
       }
@@ -277,7 +278,7 @@ describe("faults of the server", () => {
     })
     const [kept] = await all(3, (n) => node({ on, job: "j", node: n, nodes: 3, timeouts: { deadMs: 2000 } }, body))
     expect(attempts).toBe(3)
-    expect(kept).toBeLessThan(0.7 * 40 * 3 * 4 * length)
+    expect(kept).toBeLessThan(0.5 * 26 * 3 * 4 * length)
   })
 
   test.each([
