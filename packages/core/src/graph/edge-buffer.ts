@@ -1,3 +1,4 @@
+import { NARROW_LIMIT, type Words } from "../support/shared-array.ts"
 import type { Decimal } from "./decimal.ts"
 import { grown } from "./grown.ts"
 
@@ -10,7 +11,8 @@ export class EdgeBuffer {
   arcCount = 0
   tails = new Int32Array(FIRST_CAPACITY)
   heads = new Int32Array(FIRST_CAPACITY)
-  digits = new Float64Array(FIRST_CAPACITY)
+  /** 32 bits until a weight needs more. */
+  digits: Words = new Int32Array(FIRST_CAPACITY)
   exponents = new Int16Array(FIRST_CAPACITY)
   /** `BOTH_WAYS` and `ROUNDED`. */
   flags = new Uint8Array(FIRST_CAPACITY)
@@ -22,6 +24,7 @@ export class EdgeBuffer {
     if (edge === this.tails.length) this.reserve(edge + 1)
     this.tails[edge] = tail
     this.heads[edge] = head
+    if (weight.digits > NARROW_LIMIT && this.digits instanceof Int32Array) this.digits = new Float64Array(this.digits)
     this.digits[edge] = weight.digits
     this.arcCount += bothWays ? 2 : 1
     // Leaving zeros unwritten leaves their pages untouched.

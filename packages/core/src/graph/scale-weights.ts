@@ -38,7 +38,7 @@ export function scaleWeights(edges: EdgeBuffer, arcs: SortedArcs): ScaledWeights
 }
 
 /** False when a weight does not fit. */
-function copyNarrow(digits: Float64Array, edgeOf: Int32Array, weights: Int32Array): boolean {
+function copyNarrow(digits: Words, edgeOf: Int32Array, weights: Int32Array): boolean {
   for (let arc = 0; arc < weights.length; arc++) {
     const weight = digits[edgeOf[arc]]
     if (weight >= NARROW_LIMIT) return false

@@ -14,9 +14,10 @@ export interface SortedArcs {
 
 const INSERTION_SORT_LIMIT = 32
 
-/** Groups arcs by tail and sorts them by head. Drops loops, and keeps the cheapest of parallel arcs. */
+/** Sorts arcs by tail and head, drops loops and keeps the cheapest of parallel arcs. It may overwrite `edges.tails`. */
 export function sortArcs(edges: EdgeBuffer, vertexCount: number): SortedArcs {
   const offsets = sharedArray(Int32Array, vertexCount + 1)
+  if (isSorted(edges)) return takeSorted(edges, offsets)
   const loops = countRows(edges, offsets)
   // An arc is the pair (edge, head), which read as one little-endian 64-bit number sorts by head.
   const pairs = new Int32Array(2 * offsets[vertexCount])
@@ -25,6 +26,29 @@ export function sortArcs(edges: EdgeBuffer, vertexCount: number): SortedArcs {
   const parallels = dropParallels(edges, offsets, pairs)
   const heads = sharedArray(Int32Array, offsets[vertexCount])
   return { offsets, heads, edgeOf: unzip(pairs, heads), loops, parallels }
+}
+
+/** Whether the edges are already the graph's arcs in order, as in most files that a program wrote. */
+function isSorted({ count, arcCount, tails, heads }: EdgeBuffer): boolean {
+  if (arcCount !== count) return false
+  for (let edge = 0; edge < count; edge++) {
+    if (tails[edge] === heads[edge]) return false
+    if (edge > 0 && (tails[edge] - tails[edge - 1] || heads[edge] - heads[edge - 1]) <= 0) return false
+  }
+  return true
+}
+
+/** Touching fresh memory is most of the cost, so `tails` is reused for `edgeOf`. */
+function takeSorted(edges: EdgeBuffer, offsets: Int32Array): SortedArcs {
+  const heads = sharedArray(Int32Array, edges.count)
+  const edgeOf = edges.tails.subarray(0, edges.count)
+  heads.set(edges.heads.subarray(0, edges.count))
+  for (let edge = 0; edge < edgeOf.length; edge++) {
+    offsets[edgeOf[edge] + 1]++
+    edgeOf[edge] = edge
+  }
+  accumulate(offsets)
+  return { offsets, heads, edgeOf, loops: 0, parallels: 0 }
 }
 
 /** Leaves the end of each row in `offsets`, and returns the number of loops. */

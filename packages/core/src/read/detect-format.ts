@@ -40,7 +40,8 @@ export function detectFormat(sample: Sample): GraphFormat {
 
 /** An edge list may have vertices named a, c and p, so the first line that is no comment must fit in full. */
 function isDimacs(content: readonly SampleRow[], extension: string): boolean {
-  const lines = content.map(({ cells }) => cells.join(" ")).filter((line) => !/^c(?: |$)/.test(line))
+  const lines = content.map(({ cells }) => cells.join(" ")).filter((line) => !/^c(?:\s|$)/.test(line))
+  if (lines.some((line) => /^p sp \d+ \d+$/.test(line))) return true
   if (lines.length === 0)
     return extension === "gr" || (content.length === 100 && content.some(({ cells }) => cells.length > 4))
   if (/^p (?:sp \S+ |aux |[a-z]+ \d+ \d)/.test(lines[0])) return true

@@ -15,7 +15,7 @@ const FOREIGN: readonly (readonly [signature: string, kind: string, remedy: stri
   ["PAR1\x15", "a Parquet file", EXPORT],
   ["SQLite format 3\0", "an SQLite database", EXPORT],
   ["\x1f\x8b", "gzip data", "Unpack it first."],
-  ["BZh91AY", "a bzip2 archive", UNPACK],
+  ["BZh91AY&SY", "a bzip2 archive", UNPACK],
   ["\xfd7zX", "an xz archive", UNPACK],
   ["\x28\xb5\x2f\xfd", "a zstd archive", UNPACK],
   ["7z\xbc\xaf", "a 7-Zip archive", UNPACK],

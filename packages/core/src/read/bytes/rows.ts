@@ -2,8 +2,8 @@ import { grown } from "../../graph/grown.ts"
 import { plainInteger } from "../../graph/id-table.ts"
 import { quoted } from "../../text/phrases.ts"
 import { InputError, type InputErrorReason, type Place } from "../input-error.ts"
-import { MAX_LINE_BYTES } from "../limits.ts"
-import { csvSplitter, splitWords, type Unquoted } from "./quoting.ts"
+import { MAX_FIELDS, MAX_LINE_BYTES } from "../limits.ts"
+import { csvSplitter, INVISIBLE, splitWords, type Unquoted } from "./quoting.ts"
 import { byteString, decodeUtf8 } from "./utf8.ts"
 
 /** A space stands for any run of spaces and tabs. No text holds a NUL, so that keeps each line whole. */
@@ -17,8 +17,7 @@ const HASH = 0x23
 const PERCENT = 0x25
 const ZERO = 0x30
 
-/** What a spreadsheet or a web page leaves unseen round a value: no-break space, zero-width space, byte-order mark. */
-const INVISIBLE = [[SPACE], [0xc2, 0xa0], [0xe2, 0x80, 0x8b], [0xef, 0xbb, 0xbf]]
+const PADDING = [" ", ...INVISIBLE]
 
 /** A quoted cell that has not ended yet. */
 interface OpenRow {
@@ -237,7 +236,7 @@ export class Rows implements Place {
     const { block, starts, ends } = this
     for (let before = -1; before !== ends[field] - starts[field]; ) {
       before = ends[field] - starts[field]
-      for (const mark of INVISIBLE) {
+      for (const mark of PADDING) {
         const fits = mark.length <= ends[field] - starts[field]
         if (fits && holds(block, starts[field], mark)) starts[field] += mark.length
         else if (fits && holds(block, ends[field] - mark.length, mark)) ends[field] -= mark.length
@@ -298,13 +297,19 @@ export class Rows implements Place {
   }
 
   private widen(): void {
+    if (this.starts.length >= MAX_FIELDS) {
+      throw this.error(
+        "TooLarge",
+        `the line has more fields than the limit of ${MAX_FIELDS}. Check that this is the right file.`,
+      )
+    }
     this.starts = grown(this.starts, 0)
     this.ends = grown(this.ends, 0)
     this.integers = grown(this.integers, 0)
   }
 }
 
-function holds(bytes: Uint8Array, start: number, mark: readonly number[]): boolean {
-  for (let at = 0; at < mark.length; at++) if (bytes[start + at] !== mark[at]) return false
+function holds(bytes: Uint8Array, start: number, mark: string): boolean {
+  for (let at = 0; at < mark.length; at++) if (bytes[start + at] !== mark.charCodeAt(at)) return false
   return true
 }

@@ -16,9 +16,10 @@ export function idAt(rows: Rows, field: number): string {
 }
 
 export function unknownVertex(place: Place, id: string): InputError {
+  const hint = id === id.normalize() ? "" : ", accents included: this one has them as separate characters"
   return place.error(
     "UnknownVertex",
-    `the vertex ${quoted(id)} is not in the graph. Spell each id exactly as the graph's file does.`,
+    `the vertex ${quoted(id)} is not in the graph. Spell each id exactly as the graph's file does${hint}.`,
   )
 }
 

@@ -21,7 +21,9 @@ export class PairLines implements RowReader<void> {
   private from = 0
   private to = 1
   private width = 2
-  private header = ""
+  private header: readonly string[] = []
+  /** The first byte of its `from` column, which spares most rows the comparison. */
+  private headerInitial = Number.NaN
   private announced = 0
   private found = 0
   /** What is wrong with the first row, unless a header follows and makes it a title or a DIMACS comment. */
@@ -37,7 +39,7 @@ export class PairLines implements RowReader<void> {
   drain(): void {
     const { rows } = this
     while (rows.next()) {
-      if (rows.count === 0 || (rows.integers[0] < 0 && this.isComment())) continue
+      if (rows.count === 0 || (rows.integers[0] < 0 && (isComment(rows, this.known) || this.repeatsHeader()))) continue
       if (this.layout === "unknown") this.readOpening()
       else if (this.layout === "dimacs") this.readDimacs()
       else if (!this.takePair()) this.readOdd()
@@ -51,16 +53,10 @@ export class PairLines implements RowReader<void> {
     if (this.found < this.announced) throw wrongCount(this.rows, "queries", this.announced, this.found)
   }
 
-  private isComment(): boolean {
-    const { rows } = this
-    return (
-      isComment(rows, this.known) ||
-      (this.layout === "table" &&
-        rows.count <= this.width &&
-        !rows.isQuoted &&
-        rows.initial(0) === this.header.charCodeAt(0) &&
-        rows.lineText() === this.header)
-    )
+  /** Files that were joined end to end each bring their header. */
+  private repeatsHeader(): boolean {
+    const { rows, header } = this
+    return rows.initial(this.from) === this.headerInitial && header.every((name, column) => rows.text(column) === name)
   }
 
   private fits(): boolean {
@@ -84,9 +80,7 @@ export class PairLines implements RowReader<void> {
     }
     const likeComment = /^c(?:\s|$)/.test(text)
     if (!(likeComment && (this.faultMayWait || /\.p2p(?:\.gz)?$/i.test(rows.file)))) {
-      const isPair = this.splitSomehow(
-        () => this.fits() && (known === undefined || (known.at(rows, 0) >= 0 && known.at(rows, 1) >= 0)),
-      )
+      const isPair = this.splitSomehow(() => this.fits() && this.isPlausible())
       // Without the graph at hand, `u v` is more likely a pair than a header.
       if (!(isPair && (known !== undefined || text === "u v")) && this.takeHeader()) return
       if (isPair) {
@@ -101,6 +95,13 @@ export class PairLines implements RowReader<void> {
     rows.splitWithoutQuotes()
   }
 
+  /** Without the graph at hand, all that can be ruled out is a title padded with empty cells. */
+  private isPlausible(): boolean {
+    const { rows, known } = this
+    if (known === undefined) return rows.isQuoted || !/[,;]$/.test(rows.text(1))
+    return known.at(rows, 0) >= 0 && known.at(rows, 1) >= 0
+  }
+
   private takeHeader(): boolean {
     const { rows } = this
     const text = rows.lineText()
@@ -110,9 +111,12 @@ export class PairLines implements RowReader<void> {
       return ends !== undefined && (/[\t,;|]/.test(text) || ends[1] === ends[0] + 1)
     }
     if (!this.splitSomehow(isHeader)) return false
-    ;[this.from, this.to] = endColumns(rows.cells())[0]
+    const [[from, to]] = endColumns(rows.cells())
+    this.from = from
+    this.to = to
     this.width = rows.count
-    this.header = text
+    this.header = rows.cells()
+    this.headerInitial = rows.initial(this.from)
     this.begin("table")
     return true
   }

@@ -172,7 +172,9 @@ function guessOpening(
 
 function isCountRow(body: readonly SampleRow[], header: SampleRow | undefined): boolean {
   if (body.length < 2) return false
-  const { cells } = body[0]
+  const { cells, text } = body[0]
+  // `1,2,` is an edge whose weight was left out.
+  if (cells.length === 2 && !/\d$/.test(text)) return false
   const width = header?.cells.length ?? usualWidth(body.slice(1))
   return cells.length < Math.min(width, header === undefined ? 3 : 2) && cells.every((cell) => /^\d+$/.test(cell))
 }

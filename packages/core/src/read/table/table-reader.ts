@@ -12,6 +12,7 @@ import type { LoadedGraph } from "../summary.ts"
 import { UNIT_WEIGHT, WeightReader } from "../weights.ts"
 import { type Columns, chooseColumns, chooseMark, EDGE_TYPES } from "./columns.ts"
 import { dictionaryEntries } from "./dictionary.ts"
+import { OddIds } from "./odd-ids.ts"
 import { type Preamble, readPreamble } from "./preamble.ts"
 import { detectShape, type Shape } from "./shape.ts"
 
@@ -33,6 +34,7 @@ export class TableReader implements RowReader<LoadedGraph> {
   private readonly columns: Columns
   private readonly builder: GraphBuilder
   private readonly weights: WeightReader
+  private readonly oddIds: OddIds
   /** The last line before the data. */
   private readonly opening: number
   /** CSV has no comments, so under a header a row such as `#rust,#go` is an edge. */
@@ -53,6 +55,7 @@ export class TableReader implements RowReader<LoadedGraph> {
     this.builder = new GraphBuilder(rows, options.directed)
     this.columns = chooseColumns(sample, shape, this.preamble, options, this.builder.notes)
     this.weights = new WeightReader(rows, chooseMark(shape, this.columns, options))
+    this.oddIds = new OddIds(shape, this.columns, this.builder.notes)
     this.opening = Math.max(header?.line ?? 0, counts?.line ?? 0, shape.preamble.at(-1)?.line ?? 0)
     this.marksAreIds = separator !== " " && header !== undefined && !header.marked
     this.headerInitial =
@@ -123,6 +126,7 @@ export class TableReader implements RowReader<LoadedGraph> {
         `an edge with its source in column ${columns.source + 1} and its target in column ${columns.target + 1}`,
       )
     }
+    this.oddIds.check(rows)
     const tail = this.preamble.bipartite ? this.sideKey("L", columns.source) : builder.keyAt(rows, columns.source)
     const head = this.preamble.bipartite ? this.sideKey("R", columns.target) : builder.keyAt(rows, columns.target)
     if (columns.reverseCost < 0) {
@@ -213,7 +217,7 @@ export class TableReader implements RowReader<LoadedGraph> {
   }
 
   private addNotes(): void {
-    const { shape, columns } = this
+    const { shape } = this
     const { notes } = this.builder
     for (const { line, text } of shape.preamble.filter((row) => isContent(row) && row.line !== shape.counts?.line)) {
       notes.push(`Line ${line}, ${quoted(text)}, is skipped as a title.`)
@@ -226,10 +230,6 @@ export class TableReader implements RowReader<LoadedGraph> {
     }
     if (this.preamble.bipartite)
       notes.push("The graph is bipartite, so its vertices are named L1, L2… and R1, R2… by their column.")
-    const ids = shape.data.flatMap(({ cells }) => [cells[columns.source], cells[columns.target]])
-    const reformatted = ids.find((id) => /^\d+[.,]0+$|^\d[.,]\d+E\+\d+$/.test(id))
-    if (reformatted !== undefined)
-      notes.push(`Ids are text, so ${quoted(reformatted)} is not the vertex of the whole number that it spells.`)
   }
 
   private describe(): string {

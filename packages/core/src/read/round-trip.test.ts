@@ -1,0 +1,198 @@
+import * as fc from "fast-check"
+import { expect, test } from "vitest"
+import { graphFromEdges } from "./graph-from-edges.ts"
+import { graphReader, parseGraph } from "./graph-reader.ts"
+import { InputError } from "./input-error.ts"
+import { orderReader } from "./lists/order.ts"
+import { idPairReader, pairReader } from "./lists/pairs.ts"
+import { vertexListReader } from "./lists/vertex-list.ts"
+import { feed } from "./testing.ts"
+
+type Edge = [string, string, string]
+
+interface Format {
+  readonly write: (edges: Edge[], vertices: string[]) => string
+  readonly directed?: false
+  readonly weighted?: false
+  /** The ids that it can hold. Without them it numbers the vertices from 1. */
+  readonly id?: fc.Arbitrary<string>
+  readonly keepsIsolated?: true
+}
+
+const VERTICES = 8
+const number = fc.oneof(fc.nat(20), fc.maxSafeNat()).map(String)
+const word = fc.oneof(number, fc.stringMatching(/^[d-tà-ÿ][\w.-]{0,5}$/))
+const anything = fc.string({ unit: fc.constantFrom(..."ab1 ,;\"'#%\t\n<&=é😀"), minLength: 1, maxLength: 5 })
+const weight = fc
+  .oneof(
+    fc.nat(9),
+    fc.nat(1e7).map((n) => n / 1000),
+    fc.double({ min: 1e-9, max: 1e22, noNaN: true }),
+  )
+  .map(String)
+
+const lines = (edges: Edge[], line: (edge: Edge) => string) => edges.map((edge) => `${line(edge)}\n`).join("")
+const plain = (edges: Edge[]) => lines(edges, (edge) => edge.join(" "))
+const cell = (text: string) => `"${text.replaceAll('"', '""')}"`
+const xml = (text: string) => text.replace(/[<&"\t\n]/g, (mark) => `&#${mark.charCodeAt(0)};`)
+
+function metis(sizes: 0 | 1, vertexWeights: number, weighted: boolean): Format {
+  const write = (edges: Edge[], vertices: string[]) => {
+    const kept = edges.filter(([u, v]) => u !== v)
+    const rows = vertices.map((vertex) => [
+      ...Array(sizes + vertexWeights).fill(7),
+      ...kept.flatMap(([u, v, w]) =>
+        u === vertex || v === vertex ? [u === vertex ? v : u, ...(weighted ? [w] : [])] : [],
+      ),
+    ])
+    const header = [
+      vertices.length,
+      kept.length,
+      `${sizes}${Math.sign(vertexWeights)}${+weighted}`,
+      vertexWeights || "",
+    ]
+    return [header, ...rows].map((row) => `${row.join(" ")}\n`).join("")
+  }
+  return { write, directed: false, ...(weighted ? {} : { weighted }) }
+}
+
+const FORMATS: Record<string, Format> = {
+  DIMACS: {
+    write: (edges, { length }) =>
+      `c graph\np sp ${length} ${edges.length}\n${lines(edges, (edge) => `a ${edge.join(" ")}`)}`,
+  },
+  "DIMACS without a p line": { id: number, write: (edges) => lines(edges, (edge) => `a ${edge.join(" ")}`) },
+  PACE: {
+    directed: false,
+    weighted: false,
+    write: (edges, { length }) => `p tw ${length} ${edges.length}\n${lines(edges, ([u, v]) => `${u} ${v}`)}`,
+  },
+  ...Object.fromEntries(
+    ([0, 1] as const).flatMap((sizes) =>
+      [0, 2].flatMap((count) =>
+        [false, true].map((weighted) => [`METIS ${sizes}${count}${+weighted}`, metis(sizes, count, weighted)]),
+      ),
+    ),
+  ),
+  "Matrix Market": {
+    write: (edges, { length }) =>
+      `%%MatrixMarket matrix coordinate real general\n${length} ${length} ${edges.length}\n${plain(edges)}`,
+  },
+  "edge list": { id: word, write: plain },
+  SNAP: {
+    id: number,
+    directed: false,
+    weighted: false,
+    write: (edges) => `# Undirected graph\n# FromNodeId\tToNodeId\n${lines(edges, ([u, v]) => `${u}\t${v}`)}`,
+  },
+  KONECT: {
+    id: number,
+    write: (edges) =>
+      `% asym posweighted\n% ${edges.length} 8 8\n${lines(edges, (edge) => `${edge.join(" ")} 1200000000`)}`,
+  },
+  "Network Repository": { id: number, write: (edges) => lines(edges, (edge) => edge.join(",")) },
+  networkx: { id: word, write: (edges) => lines(edges, ([u, v, w]) => `${u} ${v} {'weight': ${w}}`) },
+  CSV: {
+    id: anything,
+    write: (edges) => `Weight,Source,Target\n${lines(edges, ([u, v, w]) => `${w},${cell(u)},${cell(v)}`)}`,
+  },
+  TSV: { id: anything, write: (edges) => `src\tdst\tcost\n${lines(edges, (edge) => edge.map(cell).join("\t"))}` },
+  semicolons: {
+    id: word,
+    write: (edges) => `from;to;length\n${lines(edges, ([u, v, w]) => `${u};${v};${w.replace(".", ",")}`)}`,
+  },
+  GraphML: {
+    id: anything,
+    keepsIsolated: true,
+    write: (edges, vertices) =>
+      `<graphml><key id="d" for="edge" attr.name="length"/><graph edgedefault="directed">${vertices.map((id) => `<node id="${xml(id)}"/>`).join("")}${lines(edges, ([u, v, w]) => `<edge source="${xml(u)}" target="${xml(v)}"><data key="d">${w}</data></edge>`)}</graph></graphml>`,
+  },
+}
+
+function graphsOf({ id }: Format) {
+  const vertices = id
+    ? fc.uniqueArray(id, { minLength: VERTICES, maxLength: VERTICES })
+    : fc.constant(Array.from({ length: VERTICES }, (_, at) => String(at + 1)))
+  const edges = fc.array(fc.tuple(fc.nat(VERTICES - 1), fc.nat(VERTICES - 1), weight), { minLength: 1, maxLength: 20 })
+  return fc
+    .tuple(vertices, edges)
+    .map(([vertices, edges]) => ({ vertices, edges: edges.map(([u, v, w]): Edge => [vertices[u], vertices[v], w]) }))
+}
+
+test.each(Object.entries(FORMATS))("%s is recognised and gives the arrays of the same graph in memory", (_, format) => {
+  const property = fc.property(graphsOf(format), fc.integer({ min: 1, max: 99 }), ({ vertices, edges }, chunkBytes) => {
+    const expected = graphFromEdges(
+      edges.toReversed().map(([u, v, w]) => [u, v, (format.weighted ?? true) ? w : 1]),
+      {
+        directed: format.directed,
+        vertices: format.id === undefined || format.keepsIsolated ? vertices : [],
+      },
+    )
+    expect(feed(graphReader("-"), format.write(edges, vertices), chunkBytes).graph).toEqual(expected.graph)
+  })
+  return fc.assert(property, { seed: 7, numRuns: 100 })
+})
+
+const splices = fc.array(
+  fc.tuple(
+    fc.nat(),
+    fc.oneof(fc.nat(3), fc.nat(500)),
+    fc.oneof(
+      fc.uint8Array({ maxLength: 2 }),
+      fc.constantFrom(..."\"\n\r ,;\t#%-.e0<>{'", "", "99999999999", "$'").map((text) => Buffer.from(text)),
+    ),
+  ),
+  { minLength: 1, maxLength: 4 },
+)
+
+function expectResultOrInputError(
+  text: string,
+  edits: [number, number, Uint8Array][],
+  read: (bytes: Uint8Array) => unknown,
+) {
+  const bytes = edits.reduce((before, [seed, removed, added]) => {
+    const at = seed % (before.length + 1)
+    return Buffer.concat([before.subarray(0, at), added, before.subarray(at + removed)])
+  }, Buffer.from(text))
+  try {
+    read(bytes)
+  } catch (error) {
+    expect(error).toBeInstanceOf(InputError)
+    expect((error as InputError).message).toMatch(/^\P{Cc}{10,1200}$/u)
+  }
+}
+
+test.each(Object.entries(FORMATS))("damaged %s gives a sound graph or an InputError", (_, format) => {
+  const property = fc.property(graphsOf(format), splices, ({ vertices, edges }, edits) =>
+    expectResultOrInputError(format.write(edges, vertices), edits, (bytes) => {
+      const { graph } = parseGraph(bytes)
+      expect(graph.heads.every((head) => head >= 0 && head < graph.vertexCount)).toBe(true)
+      expect(graph.weights.every((w) => Number.isSafeInteger(w) && w >= 0 && w <= graph.distanceBound)).toBe(true)
+    }),
+  )
+  return fc.assert(property, { seed: 11, numRuns: 200 })
+})
+
+test("damaged lists and pairs give a result or an InputError", () => {
+  const { ids } = graphFromEdges([
+    [1, 2],
+    ["a b", "c"],
+  ]).graph
+  const texts = fc.constantFrom(
+    'id\n1\n2\n"a b"\nc\n',
+    '"id","x"\n1,0\n2,0\n',
+    'from,to\n1,2\n"a b",c\n',
+    "c x\np aux sp p2p 1\nq 1 2\n",
+    "1 2\nc 1\n",
+  )
+  const readers = fc.constantFrom(
+    () => orderReader("f", ids),
+    () => vertexListReader("f"),
+    () => pairReader("f", ids),
+    () => idPairReader("f"),
+  )
+  const property = fc.property(texts, splices, readers, (text, edits, reader) =>
+    expectResultOrInputError(text, edits, (bytes) => feed<unknown>(reader(), bytes, 5)),
+  )
+  return fc.assert(property, { seed: 13, numRuns: 3000 })
+})
