@@ -62,7 +62,7 @@ export class Sample {
           marked: rows.isMarked(),
         }
         taken.push(row)
-        if (isContent(row)) left--
+        if (split === undefined || isContent(row)) left--
       }
     }
     const lines = byLines(rows, { drain, finish: () => true })

@@ -124,7 +124,7 @@ export class Rows implements Place {
   resplit(separator: Separator): boolean {
     this.splitAt(separator)
     this.at = this.lineStart
-    const cells = this.split() ? this.unquote?.(this.rawLine()) : undefined
+    const cells = this.split() ? this.cellsOf(this.rawLine()) : undefined
     if (typeof cells === "object") this.setCells(cells)
     return typeof cells !== "string"
   }
@@ -258,7 +258,8 @@ export class Rows implements Place {
 
   /** False when the row goes on in the next line. */
   private splitQuoted(row: OpenRow): boolean {
-    const cells = this.unquote?.(row.text) ?? "malformed"
+    this.open = undefined
+    const cells = this.cellsOf(row.text)
     if (cells === "malformed") {
       throw this.error(
         "Malformed",
@@ -270,9 +271,18 @@ export class Rows implements Place {
       this.open = row
       return false
     }
-    this.open = undefined
     this.setCells(cells)
     return true
+  }
+
+  private cellsOf(text: string): Unquoted {
+    try {
+      return this.unquote?.(text) ?? "malformed"
+    } catch (error) {
+      // A regular expression runs out of stack after millions of repeats.
+      if (!(error instanceof RangeError)) throw error
+      throw this.error("TooLarge", "the row has too many quotes or blanks. Check that this is the right file.")
+    }
   }
 
   private setCells(cells: readonly string[]): void {

@@ -3,7 +3,7 @@ import type { Rows } from "../bytes/rows.ts"
 import type { Columns } from "./columns.ts"
 import type { Shape } from "./shape.ts"
 
-const NO_VALUE = /^(?:nan|na|n\/a|null|none|\\N|#N\/A|#[A-Z/0]+[!?])$/i
+const NO_VALUE = /^(?:nan|inf|na|n\/a|null|none|\\N|#N\/A|#[A-Z/0]+[!?])$/i
 const TOTAL = /^(?:grand )?(?:totals?|sum):?$/i
 /** A whole number after a spreadsheet or pandas took it for a measure. */
 const REFORMATTED = /^\d+[.,]0+$|^\d[.,]\d+E\+\d+$/

@@ -1,5 +1,7 @@
+import { quoted } from "../../text/phrases.ts"
 import type { Separator } from "../bytes/rows.ts"
 import { endColumns, namedColumn } from "../column-names.ts"
+import { InputError } from "../input-error.ts"
 import type { ReadOptions } from "../options.ts"
 import { isContent, type Sample, type SampleRow } from "../sample.ts"
 import { isNumber } from "../weights.ts"
@@ -95,18 +97,24 @@ function findNamedHeader(
     const below = content.slice(index + 1).filter(({ text }) => text !== header.text)
     const kinds = (cells: readonly string[]): string =>
       cells.map((cell) => (cell === "" ? "-" : +isNumeric(cell))).join()
+    const namesAreIds =
+      header.cells.length === 2 && below.some(({ cells }) => ends.some((end) => cells.includes(header.cells[end])))
     const isEdge =
       (header.cells.length === 3 && isNumeric(header.cells[2])) ||
       content
         .slice(0, index)
         .some(({ cells }) => kinds(cells) === kinds((below[0] ?? header).cells) && cells.length > 1) ||
-      (header.cells.length === 2 && below.some(({ cells }) => ends.some((end) => cells.includes(header.cells[end]))))
+      (namesAreIds && separator === " ")
     // A title such as "Roads from Porto to Vigo" has the names too, but not the shape of the rows below.
     const isTitle =
       separator === " " &&
       below.length > 0 &&
       !below.some(({ cells }) => Math.abs(cells.length - header.cells.length) <= 1 && cells.length > 1)
     if (options.header !== true && (isEdge || isTitle)) continue
+    if (options.header !== true && namesAreIds && header.cells[0].length === 1) {
+      const problem = `${quoted(header.text)} may be the header or an edge. Pass --header or --no-header.`
+      throw new InputError("Ambiguous", sample.file, header.line, problem)
+    }
     if (found === undefined || (separator !== " " && header.line < found.header.line)) found = { separator, header }
   }
   return found
