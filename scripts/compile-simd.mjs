@@ -1,20 +1,24 @@
-// Compiles the SIMD kernel and embeds it in a module, so that core loads it with no file system.
+// Compiles the SIMD kernels and embeds them in a module, so that core loads them with no file system.
 import { readFileSync, writeFileSync } from "node:fs"
 import asc from "assemblyscript/asc"
 
-const { error, stderr, binary } = await asc.compileString(readFileSync("packages/core/assembly/lookup.ts", "utf8"), {
-  optimizeLevel: 3,
-  shrinkLevel: 0,
-  noAssert: true,
-  runtime: "stub",
-  enable: ["simd", "threads"],
-  importMemory: true,
-  noExportMemory: true,
-  sharedMemory: true,
-  maximumMemory: 65536,
-})
-if (error) throw new Error(`The SIMD kernel does not compile:\n${stderr}`)
+async function compile(name, options) {
+  const { error, stderr, binary } = await asc.compileString(readFileSync(`packages/core/assembly/${name}.ts`, "utf8"), {
+    optimizeLevel: 3,
+    shrinkLevel: 0,
+    noAssert: true,
+    runtime: "stub",
+    importMemory: true,
+    noExportMemory: true,
+    ...options,
+  })
+  if (error) throw new Error(`The SIMD kernel ${name}.ts does not compile:\n${stderr}`)
+  return Buffer.from(binary).toString("base64")
+}
+
+const lookup = await compile("lookup", { enable: ["simd", "threads"], sharedMemory: true, maximumMemory: 65536 })
+const matrix = await compile("matrix", { enable: ["simd"] })
 writeFileSync(
   "packages/core/src/lookup/simd.generated.ts",
-  `export const SIMD_BASE64: string = "${Buffer.from(binary).toString("base64")}"\n`,
+  `export const SIMD_BASE64: string = "${lookup}"\nexport const MATRIX_BASE64: string = "${matrix}"\n`,
 )
