@@ -1,0 +1,21 @@
+/**
+ * Queries on an index in this process or behind NATS, and the actors that serve one.
+ *
+ * ```ts
+ * const distance = yield* DistanceIndex.use((index) => index.distance("1", "1000")).pipe(
+ *   Effect.provide(DistanceIndex.layerFile("roads.hl")),
+ * )
+ * ```
+ */
+export { DistanceIndex, inGraphUnits, type Pair, type RemoteOptions, type TargetSet } from "./src/api/distance-index.ts"
+export type { Exact, ExactIndex, Ids, NearestOptions, Neighbour, ShortestPath } from "./src/api/exact-index.ts"
+export { type FileOptions, localIndex, openLocal } from "./src/api/local-index.ts"
+export { distanceOnDisk } from "./src/api/one-off.ts"
+export { randomVertices, type Timings, timeLocal, timeRemote } from "./src/bench/time-queries.ts"
+export { type RemoteIndex, remoteIndex } from "./src/client/remote-index.ts"
+export type { ClientOptions } from "./src/client/session.ts"
+export { QueryError, type QueryErrorReason, type QueryFailure } from "./src/query-error.ts"
+export { DEFAULT_LIMITS, type Limits, type RequestEvent, type ServeOptions } from "./src/serve/options.ts"
+export { type NodeFailure, type NodeOptions, serveIndex, serveNode } from "./src/serve/serve.ts"
+export { MODES, type Mode, type ServedInfo } from "./src/wire/served-info.ts"
+export { checkGraphName } from "./src/wire/subjects.ts"

@@ -1,0 +1,73 @@
+import { type IndexInfo, storedRadius, type VertexId } from "@hublabel/core"
+import * as Effect from "effect/Effect"
+import type * as Stream from "effect/Stream"
+import type { Answer } from "../oracle/oracle.ts"
+import { type QueryFailure, queryError, refuse } from "../query-error.ts"
+import { type Span, spans } from "../tiles.ts"
+
+/** Ids, or whole-number ids in a typed array, which is the fastest. */
+export type Ids = ReadonlyArray<VertexId> | Uint32Array
+
+export interface NearestOptions {
+  /** How many at most. All by default. */
+  readonly k?: number | undefined
+  /** None farther than this. Text is taken as an exact decimal. */
+  readonly within?: number | string | undefined
+}
+
+export interface Neighbour {
+  readonly id: string
+  readonly distance: number
+}
+
+export interface ShortestPath {
+  /** `Infinity` when there is no path. */
+  readonly distance: number
+  /** With both ends, and no vertex twice. Empty when there is no path. */
+  readonly path: ReadonlyArray<string>
+}
+
+/** A result whose distances are whole multiples of `10 ** -decimals`. */
+export interface Exact<A> {
+  readonly value: A
+  readonly decimals: number
+}
+
+export type ExactSearch = (from: VertexId, options: NearestOptions) => Answer<Exact<Neighbour[]>>
+
+/** `DistanceIndex` before distances are rounded to doubles. Each result has its own unit, as a served build may change. */
+export interface ExactIndex {
+  readonly info: Answer<IndexInfo>
+  readonly distance: (from: VertexId, to: VertexId) => Answer<Exact<number>>
+  /** `pairs` is from, to, from, to… */
+  readonly distances: (pairs: Ids) => Answer<Exact<Float64Array>>
+  readonly path: (from: VertexId, to: VertexId) => Answer<Exact<ShortestPath>>
+  readonly matrix: (from: Ids, to: Ids) => Answer<Exact<Float64Array[]>>
+  /** The matrix in bands of rows. */
+  readonly matrixBands: (from: Ids, to: Ids) => Stream.Stream<Exact<Float64Array[]>, QueryFailure>
+  readonly search: (among: Ids, reused: boolean) => Answer<ExactSearch>
+}
+
+const MAX_MATRIX_CELLS = 2 ** 28
+const BAND_CELLS = 2 ** 22
+
+export const bandsOf = (from: Ids, to: Ids): Span[] => spans(from.length, BAND_CELLS / Math.max(1, to.length))
+
+export function checkMatrixSize(from: Ids, to: Ids): Answer<void> {
+  if (from.length * to.length <= MAX_MATRIX_CELLS) return Effect.void
+  return refuse(
+    "too_large",
+    `A matrix of ${from.length} × ${to.length} would take over 2 GiB. Stream it with matrixRows.`,
+  )
+}
+
+/** The options in stored units. Throws `QueryError`. */
+export function boundsOf(options: NearestOptions, decimals: number): { k: number; within: number } {
+  const { k = Infinity, within: radius = Infinity } = options
+  if (!(k >= 1 && (Number.isInteger(k) || k === Infinity))) {
+    throw queryError("bad_request", `k must be a whole number from 1 up, not ${k}.`)
+  }
+  const within = storedRadius(radius, decimals)
+  if (within === undefined) throw queryError("bad_request", "within must be a decimal number from 0 up.")
+  return { k, within }
+}

@@ -1,0 +1,139 @@
+import { type Graph, type NearestQuery, terminalText, type VertexId, vertexResolver } from "@hublabel/core"
+import * as Result from "effect/Result"
+import * as Schema from "effect/Schema"
+import { boundsOf } from "../api/exact-index.ts"
+import { queryError } from "../query-error.ts"
+import { distinct, numbered } from "../vertices.ts"
+import { type Body, isPacked, parseBody } from "./body.ts"
+import { splitSides, unpackNumbers } from "./packed.ts"
+import type { RequestLimits } from "./served-info.ts"
+import type { Operation } from "./subjects.ts"
+
+/** A request as it came. */
+export interface Letter extends Body {
+  readonly operation: Operation
+  readonly limits: RequestLimits
+}
+
+/** A request, checked and in vertex numbers. `stored` asks for distances as whole multiples of the resolution. */
+export type Question = { readonly stored?: boolean | null | undefined } & (
+  | { readonly operation: "distance" | "distances"; readonly pairs: Int32Array }
+  | { readonly operation: "path"; readonly from: number; readonly to: number; readonly offset: number | undefined }
+  | { readonly operation: "matrix"; readonly sources: Int32Array; readonly targets: Int32Array }
+  | {
+      readonly operation: "nearest"
+      readonly query: NearestQuery
+      /** The targets, or the key of a prepared set. */
+      readonly targets: Int32Array | string
+      readonly prepare: boolean
+    }
+  | { readonly operation: "ids"; readonly offset: number }
+  | { readonly operation: "info" }
+)
+
+const Id = Schema.Union([Schema.String, Schema.Int])
+const IdList = Schema.Array(Id)
+/** Many languages send null for what is left out. */
+const maybe = <A>(schema: Schema.Codec<A>): Schema.optionalKey<Schema.NullOr<Schema.Codec<A>>> =>
+  Schema.optionalKey(Schema.NullOr(schema))
+const stored = maybe(Schema.Boolean)
+const offset = maybe(Schema.Int.check(Schema.isGreaterThanOrEqualTo(0)))
+
+function parser<A>(example: string, schema: Schema.Codec<A>): (body: Body) => A {
+  const decode = Schema.decodeUnknownResult(schema)
+  return (body) => {
+    if (isPacked(body.format)) throw queryError("bad_request", "Only distances and matrix take the packed form.")
+    const result = decode(parseBody(body))
+    if (Result.isSuccess(result)) return result.success
+    const problem = terminalText(result.failure.message.slice(0, 200).replace(/\s+/g, " "))
+    throw queryError("bad_request", `${problem}. A request is like ${example}.`)
+  }
+}
+
+const parse = {
+  distance: parser('{"from":"1","to":"2"}', Schema.Struct({ from: Id, to: Id, stored })),
+  path: parser('{"from":"1","to":"2"}', Schema.Struct({ from: Id, to: Id, offset, stored })),
+  distances: parser('{"pairs":[["1","2"]]}', Schema.Struct({ pairs: Schema.Array(Schema.Tuple([Id, Id])), stored })),
+  matrix: parser('{"from":["1"],"to":["2","3"]}', Schema.Struct({ from: IdList, to: IdList, stored })),
+  nearest: parser(
+    '{"from":"1","among":["2","3"],"k":1}',
+    Schema.Struct({
+      from: Id,
+      among: maybe(IdList),
+      targets: maybe(Schema.String),
+      prepare: maybe(Schema.Boolean),
+      k: maybe(Schema.Int),
+      within: maybe(Schema.Union([Schema.Finite, Schema.String])),
+      stored,
+    }),
+  ),
+  ids: parser('{"offset":0}', Schema.Struct({ offset })),
+  info: parser("{}", Schema.Struct({})),
+}
+
+function limit(count: number, what: string, most: number, flag: string): void {
+  if (count <= most) return
+  throw queryError(
+    "too_large",
+    `The request has ${count} ${what}, and the limit is ${most}. Split it, or raise ${flag}.`,
+  )
+}
+
+/** The function throws `QueryError` or `UnknownVertexError`. */
+export function questionReader({ ids, decimals }: Graph): (letter: Letter) => Question {
+  const resolve = vertexResolver(ids)
+
+  function distances({ maxPairs }: RequestLimits, pairs: ArrayLike<VertexId>): Question {
+    if (pairs.length % 2 !== 0)
+      throw queryError("bad_request", `Pairs need an even number of ids, not ${pairs.length}.`)
+    limit(pairs.length / 2, "pairs", maxPairs, "--max-pairs")
+    return { operation: "distances", pairs: numbered(pairs, resolve) }
+  }
+
+  function matrix({ maxCells }: RequestLimits, from: ArrayLike<VertexId>, to: ArrayLike<VertexId>): Question {
+    limit(from.length * to.length, "cells", maxCells, "--max-cells")
+    return { operation: "matrix", sources: numbered(from, resolve), targets: numbered(to, resolve) }
+  }
+
+  function nearest(letter: Letter): Question {
+    const { from, among, targets: key, prepare, k, within, stored } = parse.nearest(letter)
+    if ((among == null) === (key == null)) {
+      throw queryError("bad_request", 'Give either "among", a list of ids, or "targets", the key of a prepared list.')
+    }
+    limit(among?.length ?? 0, "targets", letter.limits.maxTargets, "--max-targets")
+    const query = { ...boundsOf({ k: k ?? undefined, within: within ?? undefined }, decimals), from: resolve(from) }
+    const targets = key ?? distinct(numbered(among ?? [], resolve))
+    return { operation: "nearest", query, targets, prepare: prepare === true, stored }
+  }
+
+  return (letter) => {
+    const { operation, limits } = letter
+    switch (operation) {
+      case "distance": {
+        const { from, to, stored } = parse.distance(letter)
+        return { operation, pairs: Int32Array.of(resolve(from), resolve(to)), stored }
+      }
+      case "distances": {
+        if (isPacked(letter.format)) return distances(limits, unpackNumbers(letter))
+        const { pairs, stored } = parse.distances(letter)
+        return { ...distances(limits, pairs.flat()), stored }
+      }
+      case "matrix": {
+        if (isPacked(letter.format)) return matrix(limits, ...splitSides(unpackNumbers(letter)))
+        const { from, to, stored } = parse.matrix(letter)
+        return { ...matrix(limits, from, to), stored }
+      }
+      case "path": {
+        const { from, to, offset, stored } = parse.path(letter)
+        return { operation, from: resolve(from), to: resolve(to), offset: offset ?? undefined, stored }
+      }
+      case "nearest":
+        return nearest(letter)
+      case "ids":
+        return { operation, offset: parse.ids(letter).offset ?? 0 }
+      case "info":
+        parse.info(letter)
+        return { operation }
+    }
+  }
+}
