@@ -6,12 +6,18 @@ import * as Command from "effect/cli/Command"
 import * as GlobalFlag from "effect/cli/GlobalFlag"
 import * as Effect from "effect/Effect"
 import * as Layer from "effect/Layer"
+import { benchCommand } from "./commands/bench.ts"
 import { buildCommand } from "./commands/build.ts"
 import { infoCommand } from "./commands/info.ts"
 import { labelsCommand } from "./commands/labels.ts"
+import { matrixCommand } from "./commands/matrix.ts"
 import { mergeCommand } from "./commands/merge.ts"
+import { nearestCommand } from "./commands/nearest.ts"
 import { nodeCommand } from "./commands/node.ts"
 import { orderCommand } from "./commands/order.ts"
+import { pathCommand } from "./commands/path.ts"
+import { queryCommand } from "./commands/query.ts"
+import { serveCommand } from "./commands/serve.ts"
 import { verifyCommand } from "./commands/verify.ts"
 import { presenter, teardown } from "./output/failure.ts"
 
@@ -23,12 +29,18 @@ const hublabel = Command.make("hublabel").pipe(
   ]),
   Command.withSubcommands([
     buildCommand,
+    queryCommand,
+    pathCommand,
+    matrixCommand,
+    nearestCommand,
     infoCommand,
     orderCommand,
     labelsCommand,
     verifyCommand,
+    benchCommand,
     nodeCommand,
     mergeCommand,
+    serveCommand,
   ]),
 )
 

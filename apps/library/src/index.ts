@@ -20,6 +20,21 @@ export {
   build,
   buildStream,
   type GraphInput,
+  NatsError,
   type OrderInput,
 } from "@hublabel/actors"
-export { IndexError, type IndexInfo, InputError, type VertexId } from "@hublabel/core"
+export { IndexError, type IndexInfo, InputError, UnknownVertexError, type VertexId } from "@hublabel/core"
+export {
+  DistanceIndex,
+  type FileOptions,
+  type Ids,
+  type NearestOptions,
+  type Neighbour,
+  type Pair,
+  QueryError,
+  type QueryErrorReason,
+  type QueryFailure,
+  type RemoteOptions,
+  type ShortestPath,
+  type TargetSet,
+} from "@hublabel/query"

@@ -1,0 +1,130 @@
+import { randomUUID } from "node:crypto"
+import { availableParallelism } from "node:os"
+import { bindingWarning, connectNats, launcherIdentity, Nats, natsEnvironment, openParts } from "@hublabel/actors"
+import { DEFAULT_LIMITS, MODES, QueryError, serveNode } from "@hublabel/query"
+import * as Command from "effect/cli/Command"
+import * as Flag from "effect/cli/Flag"
+import * as Effect from "effect/Effect"
+import { sizeFlag } from "../flags/build.ts"
+import { indexOperand, optional, wholeNumber } from "../flags/common.ts"
+import { asFlags, identityFlags, nodesFlag, thisProgram } from "../flags/launcher.ts"
+import { natsFlags, natsOptionsOf, natsOrPrivate } from "../flags/nats.ts"
+import { threadsFlag, usableName } from "../flags/target.ts"
+import { usage } from "../output/failure.ts"
+import { note } from "../output/print.ts"
+import { READY, superviseNodes } from "../serving/supervise.ts"
+
+const DRAIN_SECONDS = 10
+/** A launcher may start the nodes a moment before their server. */
+const SERVER_WAIT_MS = 10_000
+
+const limitFlag = (flag: string, what: string, standard: number): Flag.Flag<number | undefined> =>
+  optional(wholeNumber(flag, 1, 2 ** 28), `The most ${what} (${standard})`, "N")
+
+/** Each key is its flag's name in camel case, so `asFlags` gives the flags back. */
+const serviceFlags = {
+  name: Flag.String("name").pipe(Flag.withMetavar("NAME"), Flag.withDescription("What clients call the graph")),
+  mode: optional(
+    Flag.Literals("mode", MODES),
+    "Every node holds all labels (qlsn, the default), some hubs' (qfdl) or some vertices' (qdol)",
+  ),
+  threads: threadsFlag("A node's threads for heavy requests. All cores by default"),
+  joinTimeout: optional(wholeNumber("join-timeout", 1, 86_400), "Seconds to wait for all nodes to start (120)", "S"),
+  drainTimeout: optional(
+    wholeNumber("drain-timeout", 1, 86_400),
+    `Seconds to finish requests after SIGTERM (${DRAIN_SECONDS})`,
+    "S",
+  ),
+  maxPairs: limitFlag("max-pairs", "pairs in a request", DEFAULT_LIMITS.maxPairs),
+  maxCells: limitFlag("max-cells", "cells in a matrix request", DEFAULT_LIMITS.maxCells),
+  maxTargets: limitFlag("max-targets", "targets in a nearest request", DEFAULT_LIMITS.maxTargets),
+  maxPending: limitFlag("max-pending", "heavy requests that a node holds at once", DEFAULT_LIMITS.maxPending),
+  targetsMemory: optional(sizeFlag("targets-memory"), "Memory for prepared target sets (256M)", "SIZE"),
+}
+
+/** A signal is how a service is meant to end, so it is no failure. */
+const succeedOnSignal = Effect.onInterrupt(() =>
+  Effect.sync(() =>
+    process.once("exit", () => {
+      process.exitCode = 0
+    }),
+  ),
+)
+
+export const serveCommand = Command.make(
+  "serve",
+  { path: indexOperand, flags: serviceFlags, nodes: nodesFlag, identity: identityFlags, nats: natsFlags },
+  Effect.fnUntraced(
+    function* ({ path, flags, nodes: localNodes, identity, nats }) {
+      const { name, mode = "qlsn", threads, joinTimeout, drainTimeout = DRAIN_SECONDS, ...limits } = flags
+      yield* usableName(name)
+      const self = yield* launcherIdentity(process.env, identity)
+      const { node = 0, nodes = localNodes ?? 1, job } = self ?? {}
+      const launched = self !== undefined && nodes > 1
+      if (launched && (localNodes ?? nodes) !== nodes)
+        return yield* usage(`--nodes is ${localNodes}, but ${nodes} nodes were launched.`)
+      if (launched && natsOptionsOf(nats) === undefined)
+        return yield* usage("Give --nats URL: a server that all nodes reach.")
+      // A wrong path is said once, and before a server is started for it.
+      if (!launched) yield* Effect.scoped(openParts(path))
+      const server = yield* natsOrPrivate(nats)
+      const connection = yield* connectNats({ ...server, waitMs: launched ? SERVER_WAIT_MS : 0 })
+      const service = `"${name}" in ${mode} mode on the NATS server at ${connection.address}`
+
+      const size = launched ? nodes : (localNodes ?? 1)
+      if (!launched && size > 1) {
+        const shared = asFlags({
+          ...flags,
+          size,
+          threads: threads ?? Math.max(1, Math.floor(availableParallelism() / size)),
+        })
+        const launch = randomUUID()
+        return yield* superviseNodes({
+          nodes: size,
+          env: natsEnvironment(server),
+          graceMs: 1000 * (drainTimeout + 5),
+          // Without a job, a node reads its labels alone, as one must whose peers are already serving.
+          command: (rank, restarted) => [
+            ...thisProgram,
+            "serve",
+            ...shared,
+            ...asFlags({ rank, job: restarted ? undefined : launch }),
+            "--",
+            path,
+          ],
+          readyLine: `${size} nodes serve ${service}.`,
+        })
+      }
+
+      const warning = threads === undefined ? undefined : bindingWarning(threads)
+      if (warning !== undefined) yield* note(`Warning: node ${node}: ${warning}`)
+      const timeouts = { joinMs: joinTimeout && 1000 * joinTimeout, drainMs: 1000 * drainTimeout }
+      yield* Effect.provideService(
+        serveNode({ path, name, mode, threads, limits, node, nodes, job, ...timeouts }),
+        Nats,
+        connection,
+      )
+      yield* note(`${READY}node ${node} of ${nodes} (pid ${process.pid}), which serves ${service}.`)
+      yield* Effect.promise(() => connection.connection.closed())
+      return yield* new QueryError({
+        reason: "unavailable",
+        message: `The NATS server at ${connection.address} closed the connection for good.`,
+      })
+    },
+    Effect.scoped,
+    succeedOnSignal,
+  ),
+).pipe(
+  Command.withDescription("Answer queries over NATS until SIGTERM. Starting a node twice makes a replica."),
+  Command.withExamples([
+    { command: "hublabel serve roads.hl --name roads", description: "With a private NATS server" },
+    {
+      command: "hublabel serve shards --name roads --mode qdol --nodes 6 --nats nats://head:4222",
+      description: "Six nodes on this machine",
+    },
+    {
+      command: "mpirun -n 8 --bind-to none hublabel serve shards --name roads --mode qfdl --nats nats://head:4222",
+      description: "Under MPI",
+    },
+  ]),
+)
