@@ -30,7 +30,7 @@ export const buildCommand = Command.make(
     }
 
     // A wrong option is said once here, rather than by every node.
-    yield* settingsOf(options, "auto")
+    yield* settingsOf(options, "auto", nodes)
     const file = yield* rereadable(graph)
     const shared = asFlags({
       ...flags,

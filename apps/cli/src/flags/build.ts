@@ -48,6 +48,7 @@ export const buildFlags = {
     "Whether the first row of a table names its columns, where the file leaves it open",
   ),
   decimalComma: optional(Flag.Boolean("decimal-comma"), "Read 1,5 as one and a half, where the file leaves it open"),
+  maxBytes: optional(sizeFlag("max-bytes"), "Refuse a graph file that unpacks to more than this", "SIZE"),
   alpha: optional(Flag.Finite("alpha"), "GLL cleans and commits after this many labels a vertex (4)", "A"),
   beta: optional(Flag.Finite("beta"), "DGLL's supersteps grow by this factor (4)", "B"),
   psi: optional(Flag.Finite("psi"), "Hybrid leaves PLaNT above this many explored vertices a label (100)", "P"),
@@ -81,13 +82,14 @@ export function buildOptionsOf(
     encoding,
     header,
     decimalComma,
+    maxBytes,
     ...rest
   } = flags
   const { checkpoint, checkpointSeconds, ...labeling } = rest
   if (directed && undirected) return usage("Give --directed or --undirected, not both.")
   if (weight !== undefined && unweighted) return usage("Give --weight or --unweighted, not both.")
   if (file === "-" && order === "-") return usage("The graph and the order cannot both come from standard input.")
-  const reading = { format, source, target, weight, unweighted, encoding, header, decimalComma }
+  const reading = { format, source, target, weight, unweighted, encoding, header, decimalComma, maxBytes }
   return Effect.succeed({
     ...labeling,
     graph: { file, ...reading, directed: directed || (undirected ? false : undefined) },

@@ -67,8 +67,9 @@ export const buildNode = Effect.fnUntraced(function* (
 ): Effect.fn.Return<BuildReport, BuildFailure, Exchange | Scope.Scope> {
   const start = performance.now()
   const { output } = request
-  const settings = yield* settingsOf(request.options, typeof request.order === "string" ? request.order : "given")
   const exchange = yield* Exchange
+  const method = typeof request.order === "string" ? request.order : "given"
+  const settings = yield* settingsOf(request.options, method, exchange.nodes)
   const journal = new Journal(request.onProgress ?? (() => Effect.void))
   yield* output.check
   // Threads start up while the graph is read.

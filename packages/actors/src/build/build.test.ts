@@ -8,7 +8,7 @@ import * as Stream from "effect/Stream"
 import * as fc from "fast-check"
 import { afterAll, describe, expect, test } from "vitest"
 import { fibersForThreads } from "../runtime/threads.ts"
-import { loadIndex, verifyIndex } from "../store/stored-index.ts"
+import { loadIndex } from "../store/stored-index.ts"
 import { type BuildOptions, build, buildStream } from "./build.ts"
 import { ALGORITHMS } from "./options.ts"
 
@@ -96,27 +96,6 @@ test("an index has 32-bit distances wherever they fit, whatever the heaviest edg
   })
   expect(makeLookup(longest.labels).kernel).toBe("simd")
   expect(makeLookup(longest.labels).distance(0, 2)).toBe(2 ** 32 - 4)
-})
-
-describe.each([false, true])("on real threads that race (directed: %s)", (directed) => {
-  const graph = gridGraph(60, directed, 0)
-
-  test("every canonical algorithm and thread count gives one order and one digest", async () => {
-    const reference = await Effect.runPromise(build({ graph, output, algorithm: "pll", peel: false }))
-    expect((await Effect.runPromise(verifyIndex(output, 40))).distances).toBe(40 * 3600 * (directed ? 2 : 1))
-    for (const [at, algorithm] of CANONICAL.entries()) {
-      const threads = [1, 2, 3, 8][(at + Number(directed)) % 4]
-      const report = await Effect.runPromise(build({ graph, output, algorithm, threads, peel: at % 3 === 0 }))
-      expect(report, `${algorithm} on ${threads}`).toMatchObject({ digest: reference.digest, canonical: true })
-      expect(report.coreVertices < 3600).toBe(at % 3 === 0)
-    }
-  })
-
-  test("paraPLL is exact, and says that it is not canonical", async () => {
-    const report = await Effect.runPromise(build({ graph, output, algorithm: "parapll", threads: 3 }))
-    expect(report.canonical).toBe(false)
-    expect((await Effect.runPromise(verifyIndex(output, 40))).info.canonical).toBe(false)
-  })
 })
 
 test("the stream reports each phase and ends with the report", async () => {

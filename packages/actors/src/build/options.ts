@@ -52,6 +52,7 @@ export const machineMemory = (): number =>
 export function settingsOf(
   options: LabelingOptions,
   order: OrderMethod | "given",
+  nodes: number,
 ): Effect.Effect<Settings, BuildError> {
   const { algorithm = "auto", alpha, beta = 4, psi, eta = 16, maxMemory = machineMemory(), checkpointSeconds } = options
   const { threads = Math.min(MAX_THREADS, availableParallelism()) } = options
@@ -85,8 +86,8 @@ export function settingsOf(
     beta,
     psi,
     eta,
-    // Deriving needs canonical labels to derive from.
-    peel: (options.peel ?? true) && algorithm !== "parapll",
+    // Deriving needs canonical labels to derive from. On a cluster it sends labels, which PLaNT is there to avoid.
+    peel: algorithm !== "parapll" && (options.peel ?? (algorithm !== "plant" || nodes === 1)),
     maxMemory,
     checkpointSeconds,
   })

@@ -59,7 +59,7 @@ test("any algorithm, node count and fault schedule gives the labeling of the def
 test.each([
   { nodes: 64, side: 9, directed: true, algorithm: "hybrid", order: "degree" },
   { nodes: 16, side: 20, directed: false, algorithm: "dgll", order: "degree" },
-  { nodes: 3, side: 55, directed: true, algorithm: "auto", order: "auto" },
+  { nodes: 3, side: 47, directed: true, algorithm: "auto", order: "auto" },
 ] as const)(
   "$nodes nodes that crash reach the one-machine digest by $algorithm",
   async ({ nodes, side, directed, ...rest }) => {

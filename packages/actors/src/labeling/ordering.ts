@@ -14,10 +14,12 @@ import * as Effect from "effect/Effect"
 import type { BuildFailure } from "../build/build-error.ts"
 import type { Node } from "./node.ts"
 
-/** A round of greedy cover samples trees until they hold this many vertices for each row of the core. */
-const SAMPLE_PER_ROW = Number(process.env.SAMPLE ?? 16)
-const MIN_SAMPLE = 1 << 18
-const MAX_SAMPLE = 1 << 26
+/**
+ * A round of greedy cover samples trees until they hold this many vertices. A small core can afford 48 for each row.
+ * A large one gets 12, and the most is set by the memory that a round may take.
+ */
+const sampleSize = (rows: number): number =>
+  Math.min(64 * rows, Math.max(Number(process.env.SAMPLE ?? 1e6), 12 * rows), 2 ** 26)
 const FIRST_TREES = 8
 const BETWEENNESS_TREES = 256
 const BETWEENNESS_TREES_AT_ONCE = 16
@@ -51,7 +53,7 @@ export const orderByGreedyCover = Effect.fnUntraced(function* (
 ): Effect.fn.Return<void, BuildFailure> {
   const { hierarchy, ranking } = labeling
   const masses = coreMasses(hierarchy)
-  const wanted = Math.min(MAX_SAMPLE, Math.max(MIN_SAMPLE, SAMPLE_PER_ROW * masses.length))
+  const wanted = sampleSize(masses.length)
 
   const chooseNext = Effect.fnUntraced(function* (ranked: number): Effect.fn.Return<Int32Array, BuildFailure> {
     const { rows, thresholds } = drawRoots(ranking, masses, ranked)

@@ -39,12 +39,13 @@ type TypedArray = ArrayBufferView & { readonly BYTES_PER_ELEMENT: number }
 
 /** Pages read at once: few system calls, and still in the cache when they are checked. */
 const RUN_BYTES = 16 * PAGE_BYTES
+const RECENT_PAGES = 16
 
 /** Reads any part of an index on demand. No byte leaves it unchecked. Throws `IndexError`. */
 export class IndexReader {
   readonly metadata: Metadata
   readonly source: ByteSource
-  private run: Uint8Array | undefined
+  private readonly recentPages = new Map<number, Uint8Array>()
 
   constructor(source: ByteSource) {
     this.source = source
@@ -150,19 +151,32 @@ export class IndexReader {
     const section = this.section(name)
     const to = from + array.byteLength
     if (to > section.bytes) throw damagedIndex(this.source.name, `its ${name} section is too short`)
-    const lastByte = Math.min(aligned(section.bytes), Math.ceil(to / PAGE_BYTES) * PAGE_BYTES)
-    for (let start = from - (from % PAGE_BYTES); start < to; start += RUN_BYTES) {
-      const length = Math.min(RUN_BYTES, lastByte - start)
-      const inside = start >= from && start + length <= to && (array.byteOffset + start - from) % 4 === 0
-      if (inside) this.readRun(name, start, new Uint8Array(array.buffer, array.byteOffset + start - from, length))
-      else {
-        this.run ??= new Uint8Array(RUN_BYTES)
-        this.readRun(name, start, this.run.subarray(0, length))
-        const wanted = this.run.subarray(Math.max(0, from - start), Math.min(length, to - start))
-        new Uint8Array(array.buffer, array.byteOffset + Math.max(0, start - from), wanted.length).set(wanted)
-      }
+    const targetAt = (byte: number, length: number): Uint8Array =>
+      new Uint8Array(array.buffer, array.byteOffset + byte - from, length)
+    for (let byte = from; byte < to; ) {
+      const intoPage = byte % PAGE_BYTES
+      const wholePages =
+        intoPage === 0 && (array.byteOffset + byte - from) % 4 === 0 ? Math.floor((to - byte) / PAGE_BYTES) : 0
+      const length =
+        wholePages > 0 ? Math.min(RUN_BYTES, wholePages * PAGE_BYTES) : Math.min(to - byte, PAGE_BYTES - intoPage)
+      if (wholePages > 0) this.readRun(name, byte, targetAt(byte, length))
+      else targetAt(byte, length).set(this.page(name, byte - intoPage).subarray(intoPage, intoPage + length))
+      byte += length
     }
     return array
+  }
+
+  /** A page of which only a part is wanted. A binary search or the next row will want it again. */
+  private page(name: SectionName, start: number): Uint8Array {
+    const section = this.section(name)
+    let page = this.recentPages.get(section.position + start)
+    if (page === undefined) {
+      page = new Uint8Array(Math.min(PAGE_BYTES, aligned(section.bytes) - start))
+      this.readRun(name, start, page)
+      if (this.recentPages.size === RECENT_PAGES) this.recentPages.clear()
+      this.recentPages.set(section.position + start, page)
+    }
+    return page
   }
 
   private readRun(name: SectionName, start: number, target: Uint8Array): void {

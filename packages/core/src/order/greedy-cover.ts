@@ -3,8 +3,8 @@ import { type Forest, forestOf, type Sample } from "./forest.ts"
 
 const T = (name: string, value: number): number => Number((globalThis as any).process.env[name] ?? value)
 /** A round ends when this share of its sample is left, since the rest is too little to judge by. */
-const SHARE_LEFT = T("LEFT", 0.25)
-const GAMMA = T("GAMMA", 0.5)
+const SHARE_LEFT = T("LEFT", 0.4)
+const GAMMA = T("GAMMA", 0.75)
 const CUT = -1
 
 /**

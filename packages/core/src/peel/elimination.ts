@@ -36,7 +36,7 @@ export interface Elimination extends ArcRows {
 const T = (name: string, value: number): number => Number((globalThis as any).process.env[name] ?? value)
 /** Peeling a vertex adds up to in-degree × out-degree shortcuts, and deriving its label reads one label an arc. */
 const MAX_FILL = T("FILL", 400)
-const MAX_FILL_UNORDERED = T("FILLU", 64)
+const MAX_FILL_UNORDERED = T("FILLU", 144)
 const MAX_DEGREE = 128
 const MAX_ARCS = 2 ** 31 - 1
 /** A row that moves gets this many times the room that it needs. */
