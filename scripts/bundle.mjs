@@ -26,8 +26,9 @@ async function bundle(sources) {
   }
   const threads = sources.filter((file) => file.endsWith(".thread.ts")).map((file) => [basename(file, ".ts"), file])
   // Programs carry their own copy of Effect, which starts several times as fast as the package's many files.
-  await build({
+  const programs = await build({
     ...common,
+    metafile: true,
     entryPoints: { cli: "apps/cli/src/main.ts", ...Object.fromEntries(threads) },
     external: ["nats", "msgpackr"],
     minifySyntax: true,
@@ -45,15 +46,30 @@ async function bundle(sources) {
     external: ["effect", "nats", "msgpackr"],
     splitting: true,
   })
+  writeNotices(Object.keys(programs.metafile.inputs))
+}
+
+/** The licences of the packages whose code the bundles carry. */
+function writeNotices(inputs) {
+  const packages = new Set(inputs.flatMap((file) => /^.*node_modules\/(@[^/]+\/)?[^/]+/.exec(file)?.[0] ?? []))
+  const notices = Array.from(packages, (directory) => {
+    const { name, version, license, author } = JSON.parse(readFileSync(join(directory, "package.json"), "utf8"))
+    const files = readdirSync(directory).filter((file) => /^(licen[cs]e|third_party)/i.test(file))
+    const texts = files.map((file) => readFileSync(join(directory, file), "utf8"))
+    return `${name} ${version} (${license})\n\n${texts.join("\n") || `By ${author.name ?? author}.\n`}`
+  })
+  writeFileSync("dist/THIRD_PARTY_NOTICES.txt", notices.join(`\n${"-".repeat(80)}\n\n`))
 }
 
 /** Users do not have the workspace's packages, so their names in the declarations become paths. */
 function declareTypes() {
   execFileSync(process.execPath, ["node_modules/typescript/bin/tsc", "-p", "apps/library"], { stdio: ["ignore", 2, 2] })
   for (const file of filesBelow("dist/types")) {
-    const pathTo = (name) =>
-      relative(dirname(file), `dist/types/${name === "daemon" ? "apps" : "packages"}/${name}/mod.ts`)
-    const text = readFileSync(file, "utf8").replace(/"@hublabel\/(\w+)"/g, (_, name) => `"./${pathTo(name)}"`)
+    const pathTo = (_, name, entry = "mod") => {
+      const target = `dist/types/${name === "daemon" ? "apps" : "packages"}/${name}/${entry}.ts`
+      return `"./${relative(dirname(file), target)}"`
+    }
+    const text = readFileSync(file, "utf8").replace(/"@hublabel\/(\w+)(?:\/(\w+))?"/g, pathTo)
     writeFileSync(file, text.replace(/(["'])(\.[^"']*)\.ts\1/g, '"$2.js"'))
   }
 }

@@ -6,4 +6,4 @@
  * index.distance("1", "1000")
  * ```
  */
-export { type HubIndex, IndexError, type IndexInfo, openIndex, UnknownVertexError, type VertexId } from "@hublabel/core"
+export * from "@hublabel/core/lookup"

@@ -1,5 +1,6 @@
+import { idResolver } from "../graph/id-resolver.ts"
 import type { VertexId, VertexIds } from "../graph/vertex-ids.ts"
-import { idResolver, terminalText } from "../read/exports.ts"
+import { terminalText } from "../text/escape.ts"
 
 export class UnknownVertexError extends Error {
   readonly _tag = "UnknownVertexError"
