@@ -1,7 +1,7 @@
 import type { Lookup } from "@hublabel/core"
 import * as Deferred from "effect/Deferred"
 import * as Effect from "effect/Effect"
-import type * as Scope from "effect/Scope"
+import * as Scope from "effect/Scope"
 import * as Semaphore from "effect/Semaphore"
 import type { QueryFailure } from "../query-error.ts"
 import { inPieces, spans } from "../tiles.ts"
@@ -19,7 +19,7 @@ export const batchAnswerer = Effect.fnUntraced(function* (
   workers: Workers,
   own: Lookup | undefined,
 ): Effect.fn.Return<Oracle["distances"], never, Scope.Scope> {
-  const scope = yield* Effect.scope
+  const scope = yield* Scope.fork(yield* Effect.scope)
   const sheets = yield* Semaphore.make(workers.size + 1)
   const spare: Sheet[] = []
 

@@ -31,7 +31,8 @@ export const makeWorkers = Effect.fnUntraced(function* (
   size: number,
 ): Effect.fn.Return<Workers, never, Scope.Scope> {
   const threads = yield* Threads
-  const parent = yield* Effect.scope
+  // Forked now, so that a thread that starts late still outlives what is acquired after this, such as a service's drain.
+  const parent = yield* Scope.fork(yield* Effect.scope)
   const permits = yield* Semaphore.make(size)
   const idle: Hired[] = []
   let jobs = 0

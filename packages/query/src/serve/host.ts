@@ -56,6 +56,8 @@ export const host = Effect.fnUntraced(function* (
     for (const [node, shard] of local) {
       const handlers = shardHandlers(shard, cacheFor(shard), room)
       for (const operation of SHARD_OPERATIONS) {
+        // A QDOL shard lacks the labels of most vertices on a path.
+        if (mode === "qdol" && operation === "path") continue
         routers.listen({
           subjects: [shardSubject(name, build, node, operation)],
           isLight: (message) => isLight(operation, message),
