@@ -25,12 +25,12 @@ async function bundle(sources) {
     logLevel: "warning",
   }
   const threads = sources.filter((file) => file.endsWith(".thread.ts")).map((file) => [basename(file, ".ts"), file])
-  // Programs carry their own copy of Effect, which starts several times as fast as the package's many files.
+  // Programs carry their dependencies: that starts several times as fast, and a global install from git gets none.
   const programs = await build({
     ...common,
     metafile: true,
     entryPoints: { cli: "apps/cli/src/main.ts", ...Object.fromEntries(threads) },
-    external: ["nats", "msgpackr"],
+    external: ["msgpackr-extract"],
     minifySyntax: true,
     minifyWhitespace: true,
     lineLimit: 400,
