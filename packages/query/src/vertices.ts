@@ -1,8 +1,11 @@
 import type { VertexId } from "@hublabel/core"
 
-/** The vertex numbers of ids. Throws what `resolve` throws. */
-export function numbered(ids: ArrayLike<VertexId>, resolve: (id: VertexId) => number): Int32Array {
-  const vertices = new Int32Array(ids.length)
+/** The vertex numbers of ids. `vertices` may be the memory of `ids`. Throws what `resolve` throws. */
+export function numbered(
+  ids: ArrayLike<VertexId>,
+  resolve: (id: VertexId) => number,
+  vertices: Int32Array = new Int32Array(ids.length),
+): Int32Array {
   for (let at = 0; at < ids.length; at++) vertices[at] = resolve(ids[at])
   return vertices
 }

@@ -39,7 +39,7 @@ export interface ServeOptions {
   readonly limits?: { readonly [Name in keyof Limits]?: number | undefined } | undefined
   /** How long closing waits for requests in flight. 10 s by default. */
   readonly drainMs?: number | undefined
-  /** Called on the thread that talks to NATS, so it must be quick. */
+  /** Called on the thread that talks to NATS, so it must be quick and must not throw. */
   readonly onRequest?: ((event: RequestEvent) => void) | undefined
 }
 

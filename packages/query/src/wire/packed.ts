@@ -1,4 +1,5 @@
-// The packed form: little-endian numbers and nothing else, 32-bit where they all fit.
+// The packed form: little-endian numbers and nothing else, 32-bit where they all fit. Copies are avoided where they
+// can be, since V8 runs a full collection for every few tens of megabytes of buffers.
 import { bytesOf } from "@hublabel/core"
 import { queryError } from "../query-error.ts"
 import { type Body, isPacked } from "./body.ts"
@@ -6,8 +7,12 @@ import { type Body, isPacked } from "./body.ts"
 /** Stands for infinity among 32-bit distances. */
 const UNREACHABLE = 0xffffffff
 
-/** Packs whole numbers from 0 up and infinities, end to end. */
+/** Packs whole numbers from 0 up and infinities, end to end. The body may be a view of the only part. */
 export function packNumbers(...parts: ReadonlyArray<ArrayLike<number>>): Body {
+  const [only] = parts
+  if (parts.length === 1 && (only instanceof Uint32Array || only instanceof Int32Array)) {
+    return { format: "uint32", bytes: bytesOf(only) }
+  }
   const wide = !parts.every(fitsNarrow)
   const numbers = new (wide ? Float64Array : Uint32Array)(parts.reduce((length, part) => length + part.length, 0))
   let at = 0
@@ -39,10 +44,14 @@ export function unpackNumbers({ format, bytes }: Body): Uint32Array | Float64Arr
 
 /** The numbers with their infinities. Throws `QueryError`. */
 export function unpackDistances(body: Body): Float64Array {
-  const numbers = unpackNumbers(body)
-  if (numbers instanceof Float64Array) return numbers
-  const distances = new Float64Array(numbers.length)
-  for (let at = 0; at < numbers.length; at++) distances[at] = numbers[at] === UNREACHABLE ? Infinity : numbers[at]
+  const { format, bytes } = body
+  if (format !== "uint32" || bytes.length % 4 !== 0) return unpackNumbers(body) as Float64Array
+  const view = new DataView(bytes.buffer, bytes.byteOffset, bytes.length)
+  const distances = new Float64Array(bytes.length / 4)
+  for (let at = 0; at < distances.length; at++) {
+    const distance = view.getUint32(4 * at, true)
+    distances[at] = distance === UNREACHABLE ? Infinity : distance
+  }
   return distances
 }
 

@@ -87,7 +87,8 @@ export function questionReader({ ids, decimals }: Graph): (letter: Letter) => Qu
     if (pairs.length % 2 !== 0)
       throw queryError("bad_request", `Pairs need an even number of ids, not ${pairs.length}.`)
     limit(pairs.length / 2, "pairs", maxPairs, "--max-pairs")
-    return { operation: "distances", pairs: numbered(pairs, resolve) }
+    const inPlace = pairs instanceof Uint32Array ? new Int32Array(pairs.buffer) : undefined
+    return { operation: "distances", pairs: numbered(pairs, resolve, inPlace) }
   }
 
   function matrix({ maxCells }: RequestLimits, from: ArrayLike<VertexId>, to: ArrayLike<VertexId>): Question {
