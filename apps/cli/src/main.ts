@@ -8,7 +8,11 @@ import * as Effect from "effect/Effect"
 import * as Layer from "effect/Layer"
 import { benchCommand } from "./commands/bench.ts"
 import { buildCommand } from "./commands/build.ts"
+import { cancelCommand } from "./commands/cancel.ts"
+import { daemonCommand } from "./commands/daemon.ts"
+import { graphsCommand } from "./commands/graphs.ts"
 import { infoCommand } from "./commands/info.ts"
+import { jobsCommand } from "./commands/jobs.ts"
 import { labelsCommand } from "./commands/labels.ts"
 import { matrixCommand } from "./commands/matrix.ts"
 import { mergeCommand } from "./commands/merge.ts"
@@ -17,7 +21,10 @@ import { nodeCommand } from "./commands/node.ts"
 import { orderCommand } from "./commands/order.ts"
 import { pathCommand } from "./commands/path.ts"
 import { queryCommand } from "./commands/query.ts"
+import { removeCommand } from "./commands/remove.ts"
+import { rollbackCommand } from "./commands/rollback.ts"
 import { serveCommand } from "./commands/serve.ts"
+import { submitCommand } from "./commands/submit.ts"
 import { verifyCommand } from "./commands/verify.ts"
 import { presenter, teardown } from "./output/failure.ts"
 
@@ -41,6 +48,13 @@ const hublabel = Command.make("hublabel").pipe(
     nodeCommand,
     mergeCommand,
     serveCommand,
+    daemonCommand,
+    submitCommand,
+    jobsCommand,
+    cancelCommand,
+    graphsCommand,
+    rollbackCommand,
+    removeCommand,
   ]),
 )
 

@@ -25,6 +25,17 @@ export {
 } from "@hublabel/actors"
 export { IndexError, type IndexInfo, InputError, UnknownVertexError, type VertexId } from "@hublabel/core"
 export {
+  DaemonClient,
+  DaemonError,
+  type DaemonErrorReason,
+  type GraphVersion,
+  type Job,
+  type JobInput,
+  type PublishedGraph,
+  type Submission,
+  type SubmitOptions,
+} from "@hublabel/daemon"
+export {
   DistanceIndex,
   type FileOptions,
   type Ids,

@@ -1,0 +1,141 @@
+import { readFileSync, writeFileSync } from "node:fs"
+import { link, readdir } from "node:fs/promises"
+import { getPriority, setPriority } from "node:os"
+import { join } from "node:path"
+import {
+  type BuildFailure,
+  type BuildProgress,
+  buildNode,
+  Exchange,
+  fileOutput,
+  fileSource,
+  Nats,
+  type NatsError,
+  type NodeBuild,
+  natsExchangeLayer,
+  readGraph,
+  readOrder,
+  type Source,
+  shardOutput,
+  verifyIndex,
+} from "@hublabel/actors"
+import { carryOverOrder, describeReading, type IndexInfo, type LoadedGraph } from "@hublabel/core"
+import * as Effect from "effect/Effect"
+import * as Layer from "effect/Layer"
+import type * as Scope from "effect/Scope"
+import { connectAsDaemon, tell } from "../children/child-main.ts"
+import type { JobFailure, JobResult } from "../protocol/job.ts"
+import { indexPath } from "../store/index-path.ts"
+import { unpackOrder } from "./order-file.ts"
+import type { AdoptTask, BuildEvent, BuildTask, LabelTask, StagedFile } from "./task.ts"
+
+/** With more new vertices than this, ordering afresh pays for itself. */
+const MOST_ADDED = 0.25
+const PROGRESS_MS = 200
+
+type Failure = BuildFailure | NatsError
+
+/** What a build's child process does. */
+export const builder = Effect.fnUntraced(function* (task: BuildTask): Effect.fn.Return<void, Failure, Scope.Scope> {
+  yield* giveWay(task.nice)
+  const result = yield* task._tag === "Label" ? label(task, task.output) : adopt(task, task.output)
+  if (task._tag === "Adopt" || task.node === 0) tell<BuildEvent>({ _tag: "Done", result })
+})
+
+/** Only a crash is worth another attempt. */
+export function codeOf(error: Failure): JobFailure["code"] {
+  if (error._tag === "BuildError") return error.reason === "memory" ? "memory" : "bad_input"
+  if (error._tag === "InputError") return "bad_input"
+  return error._tag === "IndexError" ? "storage" : "crashed"
+}
+
+/** Queries get the processor first, and a kernel that runs out of memory picks the build. Threads inherit both. */
+const giveWay = (nice: number): Effect.Effect<void> =>
+  Effect.andThen(
+    Effect.ignore(Effect.try(() => setPriority(Math.min(19, getPriority() + nice)))),
+    Effect.ignore(Effect.try(() => writeFileSync("/proc/self/oom_score_adj", "1000", { flag: "r+" }))),
+  )
+
+const sourceOf = ({ path, name }: StagedFile): Source => ({ name, bytes: fileSource(path).bytes })
+
+const resultOf = ({ vertices, arcs, labels, digest }: IndexInfo): JobResult => ({
+  vertices,
+  arcs,
+  labels,
+  digest,
+  built: false,
+  seconds: process.uptime(),
+  resumedLabels: 0,
+  reusedOrder: null,
+  notes: [],
+})
+
+/** Links cost no space, and either version can go without the other. */
+const adopt = Effect.fnUntraced(function* (
+  { twin, nodes }: AdoptTask,
+  output: string,
+): Effect.fn.Return<JobResult, Failure> {
+  yield* Effect.promise(async () => {
+    for (const name of await readdir(twin)) await link(join(twin, name), join(output, name))
+  })
+  return resultOf((yield* verifyIndex(indexPath(output, nodes), 0)).info)
+})
+
+const label = Effect.fnUntraced(function* (
+  task: LabelTask,
+  output: string,
+): Effect.fn.Return<JobResult, Failure, Scope.Scope> {
+  const { job, node, nodes, order, options } = task
+  const graph = yield* Effect.cached(readGraph(sourceOf(task.graph), options))
+  const carried = task.earlierOrder === undefined ? undefined : yield* carry(task.earlierOrder, yield* graph)
+  const exchange =
+    nodes === 1
+      ? Exchange.layerSolo
+      : Layer.provide(natsExchangeLayer({ job, node, nodes }), Layer.effect(Nats, connectAsDaemon))
+  const report = yield* buildNode({
+    graph,
+    order:
+      carried?.order !== undefined
+        ? () => Effect.succeed(carried.order)
+        : typeof order === "string"
+          ? order
+          : (loaded) => readOrder(sourceOf(order), loaded.graph.ids, options),
+    options: { ...options, checkpointSeconds: options.checkpoint === false ? Infinity : options.checkpointSeconds },
+    output: nodes === 1 ? fileOutput(indexPath(output, nodes)) : shardOutput(output),
+    onProgress: node === 0 ? progressTeller() : undefined,
+  }).pipe(Effect.provide(exchange))
+  return {
+    ...resultOf(report),
+    built: true,
+    resumedLabels: report.resumedLabels,
+    reusedOrder: carried?.reusedOrder ?? null,
+    notes: [...describeReading(report.reading), ...(carried === undefined ? [] : [carried.note])],
+  }
+})
+
+type Carried = { readonly note: string } & (
+  | { readonly order: Int32Array; readonly reusedOrder: JobResult["reusedOrder"] }
+  | { readonly order?: undefined; readonly reusedOrder?: undefined }
+)
+
+const carry = Effect.fnUntraced(function* (path: string, { graph }: LoadedGraph): Effect.fn.Return<Carried> {
+  const { version, ...earlier } = yield* unpackOrder(readFileSync(path))
+  const { order, kept, added, dropped } = carryOverOrder(earlier, graph)
+  const change = `vertices: ${kept} kept, ${added} new, ${dropped} gone`
+  return added > MOST_ADDED * graph.vertexCount
+    ? { note: `Order: made afresh, as the graph is too unlike version ${version} (${change})` }
+    : { note: `Order: that of version ${version} (${change})`, order, reusedOrder: { version, kept, added, dropped } }
+})
+
+/** Tells of every new phase, and a few times a second within one. */
+function progressTeller(): NodeBuild["onProgress"] {
+  let told = { phase: "", at: 0 }
+  return ({ phase, fraction, secondsLeft, labels, supersteps }: BuildProgress) =>
+    Effect.sync(() => {
+      const at = performance.now()
+      if (phase === told.phase && at - told.at < PROGRESS_MS) return
+      told = { phase, at }
+      const progress = { phase, fraction, secondsLeft: secondsLeft ?? null, labels, supersteps }
+      tell<BuildEvent>({ _tag: "Progress", progress })
+    })
+}

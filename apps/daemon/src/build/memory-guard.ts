@@ -1,0 +1,33 @@
+import { readFileSync } from "node:fs"
+import { formatBytes } from "@hublabel/actors"
+import * as Effect from "effect/Effect"
+import type { JobFailure } from "../protocol/job.ts"
+
+const POLL_MS = 50
+
+/** Zero for a process that has ended, and on a system with no /proc. */
+function residentBytes(pid: number): number {
+  try {
+    return 1024 * Number(/^VmRSS:\s*(\d+)/m.exec(readFileSync(`/proc/${pid}/status`, "latin1"))?.[1] ?? 0)
+  } catch {
+    return 0
+  }
+}
+
+/**
+ * Kills the first of `pids` that grows past the limit, and fails. A build budgets its own label tables, but not the
+ * reading of its graph, and it cannot watch itself in mid-computation.
+ */
+export const guardMemory = Effect.fnUntraced(function* (
+  pids: ReadonlyArray<number>,
+  limitBytes: number,
+): Effect.fn.Return<never, JobFailure> {
+  for (;;) {
+    yield* Effect.sleep(POLL_MS)
+    const glutton = pids.find((pid) => residentBytes(pid) > limitBytes)
+    if (glutton === undefined) continue
+    yield* Effect.ignore(Effect.try(() => process.kill(glutton, "SIGKILL")))
+    const message = `The build went over its memory limit of ${formatBytes(limitBytes)} a node. Raise --max-memory.`
+    return yield* Effect.fail<JobFailure>({ code: "memory", message })
+  }
+})

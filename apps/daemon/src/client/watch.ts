@@ -1,0 +1,54 @@
+import type { Nats } from "@hublabel/actors"
+import * as Effect from "effect/Effect"
+import * as Option from "effect/Option"
+import * as Queue from "effect/Queue"
+import * as Schedule from "effect/Schedule"
+import * as Schema from "effect/Schema"
+import * as Stream from "effect/Stream"
+import { type DaemonError, isOutage, type Outcome } from "../daemon-error.ts"
+import { isId } from "../protocol/ids.ts"
+import { isFinished, Job } from "../protocol/job.ts"
+import { eventsSubject } from "../protocol/subjects.ts"
+
+/** Events can be lost, so after this long without one the job is asked for. */
+const QUIET_MS = 1000
+/** How long every daemon may be away, as in a restart. */
+const OUTAGE_MS = 120_000
+const BACKLOG = 64
+
+const decodeEvent = Schema.decodeOption(Schema.fromJsonString(Job))
+
+/** A job as it is now and whenever it changes, up to its end. A slow reader misses progress, but never the end. */
+export function watch(
+  { connection }: Nats["Service"],
+  id: string,
+  status: Outcome<Job>,
+): Stream.Stream<Job, DaemonError> {
+  const follow = Effect.gen(function* () {
+    const events = yield* Queue.sliding<Job>(BACKLOG)
+    if (isId(id)) {
+      const subscribe = Effect.sync(() =>
+        connection.subscribe(eventsSubject(id), {
+          callback: (error, message) =>
+            error ?? Option.map(decodeEvent(message.string()), (job) => Queue.offerUnsafe(events, job)),
+        }),
+      )
+      yield* Effect.acquireRelease(subscribe, (subscription) => Effect.sync(() => subscription.unsubscribe()))
+    }
+    // What came before a reply is older than it, but for the end, which is as new as anything can be.
+    const afresh = Effect.zipWith(status, Queue.clear(events), (job, missed) => missed.find(isFinished) ?? job)
+    const throughOutage = Effect.suspend(() => {
+      const deadline = performance.now() + OUTAGE_MS
+      return Effect.retry(afresh, {
+        while: (error) => isOutage(error) && performance.now() < deadline,
+        schedule: Schedule.spaced(QUIET_MS / 4),
+      })
+    })
+    const next = Effect.timeoutOrElse(Queue.take(events), { duration: QUIET_MS, orElse: () => throughOutage })
+    return Stream.concat(Stream.fromEffect(throughOutage), Stream.fromEffectRepeat(next))
+  })
+  return Stream.unwrap(follow).pipe(
+    Stream.changesWith((a, b) => JSON.stringify(a) === JSON.stringify(b)),
+    Stream.takeUntil(isFinished),
+  )
+}

@@ -1,0 +1,111 @@
+import { spawnFiber } from "@hublabel/actors"
+import * as Deferred from "effect/Deferred"
+import * as Effect from "effect/Effect"
+import * as Schedule from "effect/Schedule"
+import type * as Scope from "effect/Scope"
+import { type DaemonError, isOutage, type Outcome } from "../daemon-error.ts"
+import { warnOnFailure } from "../ops/logging.ts"
+import { answer } from "../protocol/answer.ts"
+import { isAnswered } from "../protocol/ask.ts"
+import { isFinished, type Job } from "../protocol/job.ts"
+import { Nothing } from "../protocol/requests.ts"
+import { actorSubject } from "../protocol/subjects.ts"
+import { patiently } from "../shared/jetstream.ts"
+import { decodeVersioned } from "../versioned.ts"
+import { clearJob, unfinishedJobs } from "./cleanup.ts"
+import { type JobAddress, jobActor } from "./job-actor.ts"
+import { isOwnedBy, type Workshop } from "./job-life.ts"
+import { changed, JobRecord } from "./ledger.ts"
+
+/** In case the daemon that cancelled a job, or took it over, could not say so. */
+const REVIEW_MS = 2000
+const PROBES = 5
+const PAUSE_MS = 500
+
+export interface Scheduler {
+  /** The jobs that this daemon runs now. */
+  readonly running: Effect.Effect<Job[]>
+}
+
+/** Runs jobs until the scope closes: first those that this daemon left unfinished, and then the queue's. */
+export const startScheduler = Effect.fnUntraced(function* (
+  workshop: Workshop,
+): Effect.fn.Return<Scheduler, DaemonError, Scope.Scope> {
+  const { site } = workshop
+  const { settings, store, nats, queue, ledger } = site
+  const actors = new Map<string, JobAddress>()
+  const taken = new Set<string>()
+
+  const leftOver = (yield* unfinishedJobs(site)).filter((record) => isOwnedBy(site, record))
+  leftOver.sort((a, b) => a.job.id.localeCompare(b.job.id))
+  for (const id of yield* store.work.list) if (!leftOver.some(({ job }) => job.id === id)) yield* store.work.remove(id)
+
+  const run = Effect.fnUntraced(function* (record: JobRecord): Effect.fn.Return<void, never, Scope.Scope> {
+    const { id } = record.job
+    const ended = yield* Deferred.make<void>()
+    const actor = yield* spawnFiber(jobActor(workshop, record, Deferred.succeed(ended, undefined)))
+    yield* Effect.acquireRelease(
+      Effect.sync(() => actors.set(id, actor)),
+      () => Effect.sync(() => actors.delete(id)),
+    )
+    yield* answer(nats, actorSubject(id, "status"), Nothing, () => actor.Status())
+    yield* answer(nats, actorSubject(id, "review"), Nothing, () => Effect.as(actor.Review(), {}))
+    yield* Effect.forkScoped(Effect.forever(Effect.delay(actor.Review(), REVIEW_MS)))
+    yield* Deferred.await(ended)
+  }, Effect.scoped)
+
+  /** Asks for a third of the lease, so that a restart or a reconnection does not cost a daemon its job. */
+  const isAttended = ({ id }: Job): Effect.Effect<boolean> =>
+    Effect.repeat(isAnswered(nats, actorSubject(id, "status")), {
+      until: (answered) => answered,
+      schedule: Schedule.spaced((1000 * settings.leaseSeconds) / 3 / PROBES),
+      times: PROBES,
+    })
+
+  /** Of several daemons that are offered a job, the one whose write comes first runs it. */
+  const claim = Effect.fnUntraced(function* (offered: JobRecord): Effect.fn.Return<JobRecord | undefined, DaemonError> {
+    let won = false
+    const record = yield* ledger.update(
+      offered.job.id,
+      Effect.fnUntraced(function* (stored = offered): Effect.fn.Return<JobRecord> {
+        const { job } = stored
+        won = !isFinished(job) && (job.state === "queued" || job.daemon === store.daemon || !(yield* isAttended(job)))
+        if (!won) return stored
+        const startedAt = job.startedAt ?? new Date().toISOString()
+        return changed(stored, {
+          state: job.state === "queued" ? "running" : job.state,
+          daemon: store.daemon,
+          startedAt,
+        })
+      }),
+    )
+    if (isFinished(record.job)) yield* clearJob(site, record)
+    return won ? record : undefined
+  })
+
+  const consider = (offered: JobRecord): Outcome<void> => {
+    const { id, name, version } = offered.job
+    if (taken.has(id)) return Effect.void
+    taken.add(id)
+    return patiently(claim(offered)).pipe(
+      Effect.flatMap((record) => (record === undefined ? Effect.void : run(record))),
+      Effect.ensuring(Effect.sync(() => taken.delete(id))),
+      Effect.annotateLogs({ job: id, graph: name, version }),
+    )
+  }
+
+  const takeOne = Effect.gen(function* () {
+    const own = leftOver.shift()
+    if (own !== undefined) return yield* consider(own)
+    const body = yield* queue.next
+    if (body !== undefined) yield* consider(yield* decodeVersioned(JobRecord, "A job in the queue", body))
+  }).pipe(
+    Effect.tapError(() => Effect.sleep(PAUSE_MS)),
+    // Others report an outage, and this would twice a second.
+    Effect.catchIf(isOutage, () => Effect.void),
+    warnOnFailure,
+  )
+  for (let slot = 0; slot < settings.maxBuilds; slot++) yield* Effect.forkScoped(Effect.forever(takeOne))
+
+  return { running: Effect.suspend(() => Effect.forEach([...actors.values()], (actor) => actor.Status())) }
+})

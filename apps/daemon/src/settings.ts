@@ -1,0 +1,58 @@
+import { availableParallelism } from "node:os"
+import { MAX_THREADS, machineMemory, type NatsOptions } from "@hublabel/actors"
+import type { ServeOptions } from "@hublabel/query"
+
+export const DAEMON_DEFAULTS = {
+  /** Bytes of one upload, as it is sent. */
+  maxUpload: 1 << 30,
+  /** Bytes of one input, unpacked. */
+  maxBytes: 8 * 2 ** 30,
+  /** Jobs that wait or run, over all daemons. */
+  maxQueue: 100,
+  maxNodes: 16,
+  /** Jobs that this daemon runs at once. */
+  maxBuilds: 1,
+  /** How often a job is started before its crashes fail it. */
+  maxAttempts: 3,
+  /** Finished jobs that stay listed. */
+  keepJobs: 1000,
+  /** How long an upload may lie unclaimed. */
+  keepUploadsSeconds: 3600,
+  /** How often the queue offers an unfinished job, to find out whether its daemon lives. */
+  leaseSeconds: 30,
+  drainSeconds: 10,
+  /** How far builds yield the processor to queries. */
+  nice: 10,
+}
+
+type Numbers = Readonly<typeof DAEMON_DEFAULTS> & {
+  /** The bytes that one job may use, over all its nodes. */
+  readonly maxMemory: number
+  /** The most threads of one job, and of one served version. */
+  readonly threads: number
+}
+
+interface Places {
+  readonly store: string
+  /** Without it the daemon runs a private server. */
+  readonly nats?: NatsOptions | undefined
+  /** The private server's. By default the one that it had last. */
+  readonly port?: number | undefined
+  readonly allowRead?: ReadonlyArray<string> | undefined
+  readonly http?: { readonly host: string; readonly port: number } | undefined
+  readonly queryLimits?: ServeOptions["limits"]
+}
+
+export type DaemonOptions = Places & { readonly [Name in keyof Numbers]?: number | undefined }
+export type Settings = Places & Numbers
+
+export function withDefaults(options: DaemonOptions): Settings {
+  const builds = options.maxBuilds ?? DAEMON_DEFAULTS.maxBuilds
+  return {
+    ...DAEMON_DEFAULTS,
+    maxMemory: Math.floor(machineMemory() / builds),
+    threads: Math.min(MAX_THREADS, availableParallelism()),
+    ...Object.fromEntries(Object.entries(options).filter(([, value]) => value !== undefined)),
+    store: options.store,
+  }
+}

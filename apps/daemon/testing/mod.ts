@@ -1,0 +1,6 @@
+export { city, cityDistance } from "./city.ts"
+export { type DaemonProcess, type LogLine, type StartOptions, startDaemon } from "./daemon-process.ts"
+export { Fleet } from "./fleet.ts"
+export { endless, small } from "./jobs.ts"
+export { type Load, startLoad } from "./load.ts"
+export { openSession, type Session } from "./session.ts"
