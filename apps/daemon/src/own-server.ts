@@ -21,7 +21,8 @@ const RESTART_MS = 500
 
 export interface OwnServer {
   readonly url: string
-  readonly restart: Effect.Effect<unknown>
+  /** Returns once the new server listens. */
+  readonly restart: Effect.Effect<void>
 }
 
 /** A private NATS server with its data in the store. It keeps its port where it can, and is started again if it ends. */
@@ -39,6 +40,7 @@ export const ownServer = Effect.fnUntraced(function* (
   let port = wantedPort ?? (lastIsFree ? lastPort : undefined)
   const first = yield* Deferred.make<PrivateServer, NatsError>()
   const restarts = yield* Queue.sliding<void>(1)
+  const starts = yield* Queue.sliding<void>(1)
 
   const life = Effect.gen(function* () {
     yield* tendReserve(store.root)
@@ -47,8 +49,9 @@ export const ownServer = Effect.fnUntraced(function* (
     yield* Queue.clear(restarts)
     yield* Effect.annotateLogs(Effect.logInfo(`Started a private NATS server at ${server.url}`), { pid: server.pid })
     yield* Deferred.succeed(first, server)
+    yield* Queue.offer(starts, undefined)
     yield* Effect.race(server.ended, Queue.take(restarts))
-    yield* Effect.logWarning("The private NATS server failed, and is started again.")
+    yield* Effect.logWarning("The private NATS server is started again.")
   }).pipe(
     Effect.scoped,
     Effect.catch((error) =>
@@ -59,7 +62,10 @@ export const ownServer = Effect.fnUntraced(function* (
   yield* Effect.forkScoped(Effect.repeat(life, Schedule.spaced(RESTART_MS)))
   const { url } = yield* Deferred.await(first)
   if (port !== lastPort) yield* warnOnFailure(store.write(SERVER_FILE, { port }))
-  return { url, restart: Queue.offer(restarts, undefined) }
+  const restart = Effect.all([Queue.clear(starts), Queue.offer(restarts, undefined), Queue.take(starts)], {
+    discard: true,
+  })
+  return { url, restart }
 })
 
 const isFree = (port: number): Effect.Effect<boolean> =>

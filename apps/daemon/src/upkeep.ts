@@ -7,8 +7,8 @@ import type { Holdings } from "./graphs/holdings.ts"
 import { sweep } from "./jobs/cleanup.ts"
 import { warnOnFailure } from "./ops/logging.ts"
 import type { OwnServer } from "./own-server.ts"
+import { watchServer } from "./server-watch.ts"
 import type { Site } from "./site.ts"
-import { freeBytes, RESERVE_BYTES, tendReserve } from "./store/reserve.ts"
 
 const ROUND_MS = 3000
 const SWEEP_MS = 60_000
@@ -23,26 +23,20 @@ export const startUpkeep = Effect.fnUntraced(function* (
   holdings: Holdings,
   own: OwnServer | undefined,
 ): Effect.fn.Return<void, never, Scope.Scope> {
-  const { nats, store, queue, settings } = site
+  const { nats, queue, settings } = site
   const reconnections = yield* Queue.sliding<void>(1)
   yield* Effect.acquireRelease(
     Effect.sync(() => nats.onReconnect(() => Queue.offerUnsafe(reconnections, undefined))),
     (stop) => Effect.sync(stop),
   )
 
-  /** A server that found its disk full has turned JetStream off, and only a restart turns it on. */
-  const mend = Effect.tapError(provide(site), ({ reason }) =>
-    own === undefined || reason !== "unavailable"
-      ? Effect.void
-      : Effect.flatMap(freeBytes(store.root), (free) => (free > RESERVE_BYTES / 2 ? own.restart : Effect.void)),
-  )
   const round = Effect.gen(function* () {
     yield* Effect.timeoutOption(Queue.take(reconnections), ROUND_MS)
-    if (own !== undefined) yield* tendReserve(store.root)
-    yield* Effect.catch(queue.ids, () => mend)
+    yield* Effect.catch(queue.ids, () => provide(site))
     yield* holdings.syncAll
   })
   yield* Effect.forkScoped(Effect.forever(warnOnFailure(round)))
+  if (own !== undefined) yield* Effect.forkScoped(watchServer(site, own))
   const sweepMs = Math.min(SWEEP_MS, 1000 * settings.keepUploadsSeconds)
   yield* Effect.forkScoped(Effect.repeat(warnOnFailure(sweep(site)), Schedule.spaced(sweepMs)))
 })

@@ -28,9 +28,17 @@ const NO_RESPONDERS = "503"
 export async function openSession(options: NatsOptions): Promise<Session> {
   const scope = Scope.makeUnsafe()
   const both = Effect.all([connectDaemons(options), connectNats(options)])
-  const [client, { connection }] = await Effect.runPromise(Scope.provide(both, scope))
-  const request: Session["request"] = async (subject, body) =>
-    (await connection.request(subject, JSON.stringify(body), { timeout: REQUEST_MS })).json()
+  const [client, nats] = await Effect.runPromise(Scope.provide(both, scope))
+  const { connection } = nats
+  const request = <A>(subject: string, body: object): Promise<A> =>
+    new Promise((resolve, reject) => {
+      const stop = nats.onReconnect(() => reject(new Error("The request was lost in a reconnection.")))
+      const sent = connection.request(subject, JSON.stringify(body), { timeout: REQUEST_MS })
+      sent
+        .then((reply) => resolve(reply.json()))
+        .catch(reject)
+        .finally(stop)
+    })
   return {
     client,
     connection,

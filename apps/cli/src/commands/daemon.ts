@@ -13,13 +13,14 @@ export const daemonCommand = Command.make(
   Effect.fnUntraced(function* ({ flags: { store, logLevel = "info", ...options }, server }) {
     const nats = natsOptionsOf(server)
     if (store === undefined) return yield* usage("Give --store DIR, or set HUBLABEL_STORE.")
-    if (nats !== undefined && options.port !== undefined) return yield* usage("Give --nats or --port, not both.")
+    if (nats !== undefined && options.port !== undefined)
+      return yield* usage("Give --nats or --private-port, not both.")
     return yield* asWrongUsage(Effect.provide(runDaemon({ ...options, store, nats }), jsonLogs(logLevel)))
   }, succeedOnSignal),
 ).pipe(
   Command.withDescription("Build the graphs that are submitted, and serve them by name, until SIGTERM."),
   Command.withExamples([
-    { command: "hublabel daemon --store store --port 4222", description: "With a private NATS server" },
+    { command: "hublabel daemon --store store --private-port 4222", description: "With a private NATS server" },
     {
       command: "hublabel daemon --store /var/lib/hublabel --nats nats://head:4222 --allow-read /srv/maps --http 9100",
       description: "One of several that share a queue",

@@ -62,7 +62,12 @@ export const daemonFlags = {
     { metavar: "DIR", expected: "a directory", parse: (text) => text || undefined },
     "Where the daemon keeps its indexes and checkpoints",
   ),
-  port: setting("port", whole(1, 65_535, "PORT"), "The private NATS server's port. By default the one it had last"),
+  // Not --port: Kubernetes sets HUBLABEL_PORT for any service called hublabel.
+  port: setting(
+    "private-port",
+    whole(1, 65_535, "PORT"),
+    "The private NATS server's port. By default the one it had last",
+  ),
   allowRead: Flag.String("allow-read").pipe(
     Flag.withMetavar("DIR"),
     Flag.withDescription(`Let requests name files under this directory. Repeatable [${variableOf("allow-read")}]`),

@@ -26,6 +26,7 @@ import type * as Scope from "effect/Scope"
 import { connectAsDaemon, tell } from "../children/child-main.ts"
 import type { JobFailure, JobResult } from "../protocol/job.ts"
 import { indexPath } from "../store/index-path.ts"
+import { FORMAT } from "../versioned.ts"
 import { unpackOrder } from "./order-file.ts"
 import type { AdoptTask, BuildEvent, BuildTask, LabelTask, StagedFile } from "./task.ts"
 
@@ -119,7 +120,8 @@ type Carried = { readonly note: string } & (
 )
 
 const carry = Effect.fnUntraced(function* (path: string, { graph }: LoadedGraph): Effect.fn.Return<Carried> {
-  const { version, ...earlier } = yield* unpackOrder(readFileSync(path))
+  const { format, version, ...earlier } = yield* unpackOrder(readFileSync(path))
+  if (format > FORMAT) return { note: `Order: made afresh, as the earlier one has the newer format version ${format}` }
   const { order, kept, added, dropped } = carryOverOrder(earlier, graph)
   const change = `vertices: ${kept} kept, ${added} new, ${dropped} gone`
   return added > MOST_ADDED * graph.vertexCount

@@ -8,7 +8,10 @@ const POLL_MS = 50
 /** Zero for a process that has ended, and on a system with no /proc. */
 function residentBytes(pid: number): number {
   try {
-    return 1024 * Number(/^VmRSS:\s*(\d+)/m.exec(readFileSync(`/proc/${pid}/status`, "latin1"))?.[1] ?? 0)
+    const status = readFileSync(`/proc/${pid}/status`, "latin1")
+    const [, parent, kibibytes] = /^PPid:\s*(\d+).*^VmRSS:\s*(\d+)/ms.exec(status) ?? []
+    // The id of a node that has ended may be somebody else's by now.
+    return Number(parent) === process.pid ? 1024 * Number(kibibytes) : 0
   } catch {
     return 0
   }

@@ -2,9 +2,11 @@ import { catchThrown, openAnyPart } from "@hublabel/actors"
 import { type EarlierOrder, IndexError } from "@hublabel/core"
 import * as Effect from "effect/Effect"
 import type * as Scope from "effect/Scope"
+import { FORMAT } from "../versioned.ts"
 
 /** A version's order on its way to a build, which may run on another daemon. */
 export interface OrderFile extends EarlierOrder {
+  readonly format: number
   readonly version: number
 }
 
@@ -19,7 +21,12 @@ export const packOrder = Effect.fnUntraced(function* (
   version: number,
 ): Effect.fn.Return<Uint8Array, IndexError, Scope.Scope> {
   const reader = yield* openAnyPart(index)
-  const file: OrderFile = yield* catchThrown(IndexError, () => ({ version, ids: reader.ids(), order: reader.order() }))
+  const file: OrderFile = yield* catchThrown(IndexError, () => ({
+    format: FORMAT,
+    version,
+    ids: reader.ids(),
+    order: reader.order(),
+  }))
   return (yield* packer).pack(file)
 }, Effect.scoped)
 

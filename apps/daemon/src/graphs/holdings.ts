@@ -113,6 +113,8 @@ export const openHoldings = Effect.fnUntraced(function* (
 
   const align = (name: string): Effect.Effect<void> =>
     reconcile(name).pipe(
+      // After an outage, the first try fails at the very moment that NATS is back.
+      Effect.retry({ while: isOutage, times: 1 }),
       Effect.andThen(removeUnnamed),
       Effect.andThen(serveCurrent(name)),
       warnOnFailure,

@@ -1,6 +1,6 @@
 import * as Effect from "effect/Effect"
 import { outputOf, runBuild } from "../build/run-build.ts"
-import { type DaemonError, isOutage, type Outcome, refuse } from "../daemon-error.ts"
+import { type DaemonError, type Outcome, refuse } from "../daemon-error.ts"
 import { type Version, versionsOf } from "../graphs/catalog.ts"
 import type { Holdings } from "../graphs/holdings.ts"
 import type { Publishing } from "../graphs/publishing.ts"
@@ -66,7 +66,7 @@ export function liveJob({ site, holdings, publishing }: Workshop, state: JobStat
   })
 
   const ofPublishing = (error: DaemonError): JobFailure => ({
-    code: isOutage(error) ? "crashed" : error.reason === "storage" ? "storage" : "superseded",
+    code: error.reason === "conflict" ? "superseded" : error.reason === "storage" ? "storage" : "crashed",
     message: error.message,
   })
 

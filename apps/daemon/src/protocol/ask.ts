@@ -4,6 +4,7 @@ import * as Option from "effect/Option"
 import * as Schema from "effect/Schema"
 import type { Msg } from "nats"
 import { DaemonError, DaemonErrorReason, type Outcome, refuse } from "../daemon-error.ts"
+import { untilReconnection } from "./reconnection.ts"
 
 export const REQUEST_MS = 15_000
 /** For a request that loads an index, drains one, or copies a file. */
@@ -32,13 +33,11 @@ export function ask<A>(
       onSome: ({ error }) => refuse(Schema.is(DaemonErrorReason)(error.code) ? error.code : "internal", error.message),
     })
   }
-  return Effect.flatMap(
-    Effect.tryPromise({
-      try: () => nats.connection.request(subject, JSON.stringify(request), { timeout: timeoutMs }),
-      catch: (thrown) => unanswered(nats, subject, thrown),
-    }),
-    read,
-  )
+  const sent = Effect.tryPromise({
+    try: () => nats.connection.request(subject, JSON.stringify(request), { timeout: timeoutMs }),
+    catch: (thrown) => unanswered(nats, subject, thrown),
+  })
+  return Effect.flatMap(untilReconnection(nats, sent), read)
 }
 
 function unanswered(

@@ -3,6 +3,7 @@ import * as Effect from "effect/Effect"
 import * as Schedule from "effect/Schedule"
 import type { JetStreamClient, JetStreamManager, NatsError } from "nats"
 import { DaemonError, type DaemonErrorReason, isOutage, type Outcome } from "../daemon-error.ts"
+import { untilReconnection } from "../protocol/reconnection.ts"
 
 const CALL_MS = 10_000
 const RETRY_MS = 500
@@ -49,7 +50,10 @@ export const openJetStream = Effect.fnUntraced(function* (nats: Nats["Service"])
   return {
     nats,
     call: (what, work) =>
-      Effect.tryPromise({ try: () => work(client, manager), catch: (thrown) => failure(what, thrown as NatsError) }),
+      untilReconnection(
+        nats,
+        Effect.tryPromise({ try: () => work(client, manager), catch: (thrown) => failure(what, thrown as NatsError) }),
+      ),
   }
 })
 

@@ -4,12 +4,15 @@ import { type IndexError, quoted } from "@hublabel/core"
 import * as Effect from "effect/Effect"
 import * as Option from "effect/Option"
 import * as Schema from "effect/Schema"
-import type { StoredMsg } from "nats"
+import type { JetStreamManager, StoredMsg } from "nats"
 import { type DaemonError, type Outcome, refuse, unless } from "../daemon-error.ts"
 import { type JetStream, patiently, tokensIn } from "./jetstream.ts"
 import { base64, CHUNKS, METAS, UPLOADS, Upload } from "./upload.ts"
 
 const STREAM = `OBJ_${UPLOADS}`
+
+/** The client has this, and its KV uses it, but its types leave it out. */
+type DirectManager = JetStreamManager & { readonly direct: Pick<JetStreamManager["streams"], "getMessage"> }
 
 /** The daemon's side of the object store. */
 export interface Uploads {
@@ -48,7 +51,12 @@ export function openUploads(jetStream: JetStream): Uploads {
     let position = 0
     for (let seq = 1; position < size; ) {
       const query = { seq, next_by_subj: CHUNKS + nuid }
-      const next = call("read an upload", (_, manager) => manager.streams.getMessage(STREAM, query))
+      // A direct get skips the base64, but a replica that lags may answer it. The leader has the last word.
+      const next = call("read an upload", (_, manager) =>
+        (manager as DirectManager).direct
+          .getMessage(STREAM, query)
+          .catch(() => manager.streams.getMessage(STREAM, query)),
+      )
       const chunk = yield* patiently(unless("not_found")(next))
       if (chunk === undefined) break
       const bytes = chunk.data

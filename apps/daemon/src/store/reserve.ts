@@ -8,15 +8,15 @@ import { onDisk } from "./on-disk.ts"
 /** What the daemon's own records need to go on for a while. */
 export const RESERVE_BYTES = 2 << 20
 
-/** Zero where that cannot be told. */
+/** A file system that cannot tell is taken to have room. */
 export const freeBytes = (root: string): Effect.Effect<number> =>
   onDisk(root, () => statfs(root)).pipe(
     Effect.map(({ bavail, bsize }) => bavail * bsize),
-    Effect.orElseSucceed(() => 0),
+    Effect.orElseSucceed(() => Number.MAX_SAFE_INTEGER),
   )
 
 /**
- * nats-server turns JetStream off at the first write that finds its disk full, and not even the removal of a graph
+ * JetStream stops at the first write that finds its disk full, and not even the removal of a graph
  * could then be recorded. So the store keeps a file to give up when the disk is full, and takes it back when it can.
  */
 export function tendReserve(root: string): Effect.Effect<void> {

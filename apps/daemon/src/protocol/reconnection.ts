@@ -1,0 +1,16 @@
+import type { Nats } from "@hublabel/actors"
+import * as Effect from "effect/Effect"
+import { type DaemonError, type Outcome, refuse } from "../daemon-error.ts"
+
+/** A reconnection drops what was on its way, so a request gives up then instead of waiting out its deadline. */
+export const untilReconnection = <A>(nats: Nats["Service"], request: Outcome<A>): Outcome<A> =>
+  Effect.raceFirst(
+    request,
+    Effect.callback<never, DaemonError>((resume) => {
+      const stop = nats.onReconnect(() => {
+        stop()
+        resume(refuse("timeout", `The connection to the NATS server at ${nats.address} broke before the reply came.`))
+      })
+      return Effect.sync(stop)
+    }),
+  )
