@@ -7,11 +7,12 @@ import { mebibytes, paragraphs, table, whole } from "../support/markdown.ts"
 
 const CLI = resolve(import.meta.dirname, "../../dist/cli.js")
 const NAME = "soak"
-const SIDE = 30
+const SIDE = 20
 const CLIENTS = 2
+const PAUSE_MS = 5
 const BASELINE_CYCLE = 10
 /** The pause in which idle latency is taken, and at whose end the processes are measured. */
-const REST_MS = 3000
+const REST_MS = 5000
 
 interface Usage {
   readonly bytes: number
@@ -75,16 +76,15 @@ function latencyRow(label: string, millis: ReadonlyArray<number>): string[] {
 async function soak(daemon: DaemonProcess, session: Session, cycles: number): Promise<string> {
   // No two cycles have the same weights, so each one builds.
   const replace = (cycle: number): Promise<unknown> =>
-    session.publish({ name: NAME, graph: { bytes: city(SIDE, cycle) } })
+    session.publish({ name: NAME, graph: { bytes: city(SIDE, cycle) }, threads: 1 })
   await replace(1)
   const latencies = { idle: [] as number[], building: [] as number[] }
   let current = latencies.building
   const onReply = (start: number, end: number): void => void current.push(end - start)
-  const load = startLoad(session, { name: NAME, side: SIDE, clients: CLIENTS, onReply })
+  const load = startLoad(session, { name: NAME, side: SIDE, clients: CLIENTS, pauseMs: PAUSE_MS, onReply })
   const rest = async (): Promise<Snapshot> => {
     current = latencies.idle
     await new Promise((done) => setTimeout(done, REST_MS))
-    current = []
     return snapshot(daemon)
   }
 
@@ -102,10 +102,10 @@ async function soak(daemon: DaemonProcess, session: Session, cycles: number): Pr
   }
   const seconds = Math.round((performance.now() - start) / 1000)
   const [before, after = before] = snapshots
-  const requests = latencies.idle.length + latencies.building.length
+  const requests = await load.stop()
   return paragraphs(
     `${cycles} build-and-replace cycles of a grid of ${whole(SIDE * SIDE)} vertices took ${seconds} s. ` +
-      `${CLIENTS} clients asked for batches of distances throughout, with no retries, and checked every reply. ` +
+      `${CLIENTS} clients asked for a few distances every ${PAUSE_MS} ms, with no retries, and checked every reply. ` +
       `Of ${whole(requests)} requests, ${load.errors.length} failed or mixed versions, and ${load.blocks.size} versions answered.`,
     table(
       [`After cycle ${baseline} → at the end`, "Resident memory", "Threads", "File descriptors"],
@@ -116,6 +116,7 @@ async function soak(daemon: DaemonProcess, session: Session, cycles: number): Pr
         usageRow("All", total(Object.values(before)), total(Object.values(after))),
       ],
     ),
+    "The server also holds the record of each finished job, up to `--keep-jobs`.",
     table(
       ["Query latency", "Requests", "p50", "p99"],
       [latencyRow("Idle", latencies.idle), latencyRow("During a build and its replacement", latencies.building)],

@@ -5,6 +5,7 @@ import type * as Scope from "effect/Scope"
 import type { Outcome } from "./daemon-error.ts"
 import type { Holdings } from "./graphs/holdings.ts"
 import { sweep } from "./jobs/cleanup.ts"
+import { keepHeapSmall } from "./ops/heap.ts"
 import { warnOnFailure } from "./ops/logging.ts"
 import type { OwnServer } from "./own-server.ts"
 import { watchServer } from "./server-watch.ts"
@@ -12,6 +13,7 @@ import type { Site } from "./site.ts"
 
 const ROUND_MS = 3000
 const SWEEP_MS = 60_000
+const COLLECT_MS = 10_000
 
 /** Creates whatever JetStream lacks. */
 export const provide = ({ uploads, queue, ledger, catalog }: Site): Outcome<void> =>
@@ -24,6 +26,8 @@ export const startUpkeep = Effect.fnUntraced(function* (
   own: OwnServer | undefined,
 ): Effect.fn.Return<void, never, Scope.Scope> {
   const { nats, queue, settings } = site
+  const collectGarbage = yield* keepHeapSmall
+  yield* Effect.forkScoped(Effect.repeat(collectGarbage, Schedule.spaced(COLLECT_MS)))
   const reconnections = yield* Queue.sliding<void>(1)
   yield* Effect.acquireRelease(
     Effect.sync(() => nats.onReconnect(() => Queue.offerUnsafe(reconnections, undefined))),

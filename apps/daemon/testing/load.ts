@@ -15,15 +15,16 @@ export interface LoadOptions {
   /** A `city` of this side is served under this name. */
   readonly name: string
   readonly side: number
-  /** Each waits for its reply and a millisecond before it asks again. */
+  /** Each waits for its reply and then `pauseMs`, 1 by default, before it asks again. */
   readonly clients: number
+  readonly pauseMs?: number
   readonly onReply?: (startMs: number, endMs: number) => void
 }
 
 const PAIRS = 8
 const MOST_REQUESTS = 2_000_000
 
-export function startLoad({ request }: Session, { name, side, clients, onReply }: LoadOptions): Load {
+export function startLoad({ request }: Session, { name, side, clients, pauseMs = 1, onReply }: LoadOptions): Load {
   const errors: string[] = []
   const blocks = new Set<number>()
   let requests = 0
@@ -43,7 +44,7 @@ export function startLoad({ request }: Session, { name, side, clients, onReply }
   const loops = Array.from({ length: clients }, async () => {
     while (!stopped && requests < MOST_REQUESTS) {
       await ask(requests++).catch((error) => errors.push(String(error)))
-      await new Promise((resolve) => setTimeout(resolve, 1))
+      await new Promise((resolve) => setTimeout(resolve, pauseMs))
     }
   })
   return {
