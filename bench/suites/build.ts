@@ -1,0 +1,44 @@
+import { statSync } from "node:fs"
+import type { Bench } from "../support/bench.ts"
+import { type Cell, mebibytes, ratio, table, time, whole } from "../support/markdown.ts"
+import { bySeconds, medians } from "../support/measure.ts"
+
+/** The whole `build` process against the authors' GLL, both with the reference order and two threads. */
+export async function run(bench: Bench): Promise<string> {
+  const rows: Cell[][] = []
+  for (const name of bench.graphs) {
+    const peer = await bench.peerGll(name)
+    const [paper, ours] = await medians(
+      bench.runs,
+      [() => bench.buildInOrder(name, ["--algorithm=gll", "--no-peel"]), () => bench.buildInOrder(name, [])],
+      bySeconds,
+    )
+    const { labels, vertices, arcs } = ours.report
+    const graphBytes = 4 * (vertices + 1) + 8 * arcs
+    rows.push([
+      name,
+      whole(labels),
+      time(peer?.seconds),
+      time(ours.seconds),
+      `**${ratio(peer?.seconds, ours.seconds)}**`,
+      `${time(paper.seconds)}, ${ratio(peer?.seconds, paper.seconds)}`,
+      mebibytes(peer?.peakBytes),
+      mebibytes(ours.peakBytes),
+      ((statSync(bench.output).size - graphBytes) / labels).toFixed(2),
+    ])
+  }
+  return table(
+    [
+      "Graph",
+      "Labels",
+      "C++ GLL",
+      "hublabel",
+      "Ratio",
+      "`gll --no-peel`",
+      "C++ memory",
+      "Our memory",
+      "Bytes a label, graph aside",
+    ],
+    rows,
+  )
+}
