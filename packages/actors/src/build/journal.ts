@@ -22,6 +22,7 @@ const ACTIVITIES = [
   "clean",
   "exchange",
   "commit",
+  "thin",
   "derive",
   "checkpoint",
   "write",

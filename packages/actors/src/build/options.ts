@@ -12,7 +12,7 @@ export const MAX_THREADS = 256
 
 /** How to label. None of these but `algorithm: "parapll"` changes the result. */
 export interface LabelingOptions {
-  /** `auto` by default: Hybrid, with α and the switch point chosen while it runs. */
+  /** `auto` by default: GLL or Hybrid, with α and the switch point chosen while it runs. */
   readonly algorithm?: Algorithm | undefined
   /** All cores by default. */
   readonly threads?: number | undefined

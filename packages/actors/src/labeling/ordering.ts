@@ -15,11 +15,10 @@ import type { BuildFailure } from "../build/build-error.ts"
 import type { Node } from "./node.ts"
 
 /**
- * A round of greedy cover samples trees until they hold this many vertices. A small core can afford 48 for each row.
+ * A round of greedy cover samples trees until they hold this many vertices. A small core can afford 64 for each row.
  * A large one gets 12, and the most is set by the memory that a round may take.
  */
-const sampleSize = (rows: number): number =>
-  Math.min(64 * rows, Math.max(Number(process.env.SAMPLE ?? 1e6), 12 * rows), 2 ** 26)
+const sampleSize = (rows: number): number => Math.min(64 * rows, Math.max(1e6, 12 * rows), 2 ** 26)
 const FIRST_TREES = 8
 const BETWEENNESS_TREES = 256
 const BETWEENNESS_TREES_AT_ONCE = 16
@@ -68,7 +67,6 @@ export const orderByGreedyCover = Effect.fnUntraced(function* (
       grown = end
     }
     const trees = concatWords(false, parts) as Int32Array
-    if (process.env.DBG) console.error("round", ranked, grown, trees.length / 2)
     // Only vertices on zero cycles with chosen hubs are left. They are nobody's hub, so any order does.
     if (trees.length === 0) return rows.filter((row) => row % hierarchy.sides === 0).map((row) => row / hierarchy.sides)
     const sample: Sample = {

@@ -3,12 +3,11 @@ import * as Effect from "effect/Effect"
 import type { ActorError } from "../runtime/actor.ts"
 import type { Node } from "./node.ts"
 
-const T = (name: string, value: number): number => Number(process.env[name] ?? value)
 /** A round costs four messages a worker and, later, a level's barrier. It must peel this share to be worth another. */
-const MIN_YIELD = T("YIELD", 0.01)
+const MIN_YIELD = 0.01
 /** Greedy cover orders better than peeling does, so it gets at least this many vertices, and this share of them. */
-const MIN_SAMPLED_CORE = T("MINCORE", 2048)
-const MIN_SAMPLED_SHARE = T("SHARE", 0.05)
+const MIN_SAMPLED_CORE = 2048
+const MIN_SAMPLED_SHARE = 0.05
 
 /** The whole graph as a core. */
 export const unpeeled = (graph: Graph): Hierarchy => hierarchyOf(startElimination(graph, undefined), 0)
@@ -39,6 +38,5 @@ export const peel = Effect.fnUntraced(function* (
     remaining -= peeled
     yield* crew.share(0, remaining, (worker, claims) => worker.Rewire({ elimination, claims }))
   }
-  if (process.env.DBG) console.error("peel", rounds, remaining, elimination.usedArcs[0])
   return hierarchyOf(elimination, rounds)
 })

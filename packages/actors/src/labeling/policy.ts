@@ -33,7 +33,10 @@ export interface Policy {
 export const DEFAULT_ALPHA = 4
 export const DEFAULT_PSI = 100
 
-export function policyOf({ algorithm, alpha, psi }: Settings, nodes: number): Policy {
+/** With fewer, the first trees make too few redundant labels to pay for warming up a second kernel. */
+const PLANT_FROM_THREADS = 4
+
+export function policyOf({ algorithm, alpha, psi, threads }: Settings, nodes: number): Policy {
   // Nodes cannot see each other's label counts while they grow trees, so they fix the trees in advance.
   const synchronize = nodes > 1 ? "beta" : "alpha"
   const gll: Plan = { kernel: "pruned", synchronize, alpha: alpha ?? DEFAULT_ALPHA, cleans: true }
@@ -50,7 +53,7 @@ export function policyOf({ algorithm, alpha, psi }: Settings, nodes: number): Po
     plant: always(plant),
     hybrid: { first: plant, next: (plan, outcome) => switchAbove(psi ?? DEFAULT_PSI, plan, outcome) },
     auto: {
-      first: plant,
+      first: nodes > 1 || threads >= PLANT_FROM_THREADS ? plant : gll,
       next: (plan, outcome) => ({
         ...switchAbove(psi ?? breakEvenPsi(outcome, nodes), plan, outcome),
         alpha: alpha ?? balancedAlpha(plan, outcome),

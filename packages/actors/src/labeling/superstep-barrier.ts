@@ -39,6 +39,8 @@ export interface BarrierSetup {
 const MIN_GROWTH = 1 / 16
 /** Every node receives all of a superstep's labels, so they are kept to this many for each row of the core. */
 const MAX_BROADCAST_PER_ROW = 16
+/** The core is thinned again once searching it has taken this many times as long as the last thinning. */
+const SEARCH_PER_THINNING = 6
 /** Levels are cut into steps of this many vertices, which bounds messages and the time between checkpoints. */
 const DERIVE_STEP = 1 << 16
 
@@ -55,6 +57,7 @@ export function superstepBarrier(node: Node, setup: BarrierSetup): Actor<RpcGrou
   let { ranked, rooted, derived } = setup.mark ?? { ranked: 0, rooted: 0, derived: coreSize }
   let plan = policy.first
   let trees = peers.nodes
+  let thinned = { below: 0, searchSeconds: 0 }
   let labels = setup.mark?.labels ?? 0
 
   const inMemory = <A, E>(phase: Effect.Effect<A, E | OutOfRoom>): Effect.Effect<A, E | BuildFailure> =>
@@ -90,6 +93,21 @@ export function superstepBarrier(node: Node, setup: BarrierSetup): Actor<RpcGrou
   /** The first trees are by far the largest, so the work done goes with the logarithm of the roots done. */
   const reportTrees = (roots: number, made: number): Effect.Effect<void> =>
     journal.progress("labeling", Math.log1p(roots / 16) / Math.log1p(coreSize / 16), labels + made)
+
+  const thinIfDue = Effect.fnUntraced(function* (): Effect.fn.Return<void, BuildFailure> {
+    // Only a hub that every later search prunes by may stand in for an arc. PLaNT knows just the common ones, and so
+    // do a cluster's sampled trees.
+    const prunesByAll = plan.kernel === "pruned" && (!clustered || ranked === coreSize)
+    const below = Math.min(ranking.rankOf[ranking.roots[rooted - 1]] + 1, prunesByAll ? EVERY_HUB : commonHubs)
+    const searchSeconds = journal.seconds.grow + journal.seconds.order
+    if (below <= thinned.below) return
+    if (1000 * (searchSeconds - thinned.searchSeconds) < SEARCH_PER_THINNING * journal.lastMillis.thin) return
+    yield* journal.timed(
+      "thin",
+      crew.share(0, coreRows, (worker, claims) => worker.Thin({ claims, below })),
+    )
+    thinned = { below, searchSeconds }
+  })
 
   const superstep = Effect.fnUntraced(function* (): Effect.fn.Return<void, BuildFailure> {
     const growth = nextGrowth()
@@ -143,13 +161,12 @@ export function superstepBarrier(node: Node, setup: BarrierSetup): Actor<RpcGrou
       cleanMillis: most((each) => each.clean),
       commitMillis: most((each) => each.commit),
     }
-    if (process.env.DBG)
-      console.error(plan.kernel, plan.alpha, rooted, JSON.stringify(outcome), note.grow, docket.batch.length)
     // β, unless the last superstep shows that so many trees would make too many labels or take too long.
     const room = Math.max(MAX_BROADCAST_PER_ROW * coreRows, most((each) => each.held) / 4) / outcome.labels
     const time = most((each) => each.superstepMillis) / most((each) => each.grow)
     if (rooted - from === trees) trees = Math.max(peers.nodes, Math.ceil(trees * Math.min(settings.beta, room, time)))
     plan = policy.next(plan, outcome)
+    if (settings.peel && rooted < coreSize) yield* thinIfDue()
     yield* reportTrees(rooted, 0)
     yield* checkpointIf(notes.some((each) => each.due))
   })

@@ -46,6 +46,7 @@ const protocol = RpcGroup.make(
   Rpc.make("Strike", { payload: { docket, claims } }),
   Rpc.make("Adopt", { payload: { docket, claims }, error: OutOfRoom }),
   Rpc.make("Commit", { payload: { claims } }),
+  Rpc.make("Thin", { payload: { claims, below: Schema.Int } }),
   Rpc.make("Pack", {
     payload: { keys: opaque<DigestKeys>(), first: Schema.Int, end: Schema.Int, target: opaque<Words>() },
     success: opaque<LabelChunk>(),
@@ -92,6 +93,7 @@ const handlers = protocol.toLayer(
       Strike: ({ docket, claims }) => Effect.sync(() => bench.strike(docket, claims)),
       Adopt: ({ docket, claims }) => allocating(() => bench.adopt(docket, claims)),
       Commit: ({ claims }) => Effect.sync(() => bench.commit(claims)),
+      Thin: ({ claims, below }) => Effect.sync(() => bench.thin(claims, below)),
       Pack: ({ keys, first, end, target }) => Effect.sync(() => bench.pack(keys, first, end, target)),
     })
   }),

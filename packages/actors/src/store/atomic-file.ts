@@ -13,32 +13,52 @@ export interface Sink {
 
 /** A file that appears whole or not at all. Closing the scope before `commit` removes it. */
 export interface Draft extends Sink {
-  /** Gives the file its name, in the same directory. Unless `durable` is false, it then outlives a power cut. */
-  readonly commit: (path: string, options?: { readonly durable: boolean }) => Effect.Effect<void, IndexError>
+  /** Gives the file its name, in the same directory. */
+  readonly commit: (path: string) => Effect.Effect<void, IndexError>
 }
 
 /** Draft names say who wrote them, so that what a killed process left can be told from work in progress. */
 const DRAFT_PREFIX = `.hublabel-draft-${hostname().replace(/\W/g, "_")}-`
 /** One write takes less than 2 GiB. */
 const WRITE_BYTES = 1 << 30
+/** The disk starts on a large file while it is still being made, which leaves less to wait for at the end. */
+const FLUSH_BYTES = 8 << 20
 
-/** Starts a file that will be at or beside `path`. */
-export const draftFile = Effect.fnUntraced(function* (path: string): Effect.fn.Return<Draft, IndexError, Scope.Scope> {
+/** Starts a file that will be at or beside `path`. Unless `durable` is false, it outlives a power cut once committed. */
+export const draftFile = Effect.fnUntraced(function* (
+  path: string,
+  { durable } = { durable: true },
+): Effect.fn.Return<Draft, IndexError, Scope.Scope> {
   const directory = dirname(path)
   const draft = join(directory, `${DRAFT_PREFIX}${process.pid}-${randomBytes(4).toString("hex")}`)
   const handle = yield* Effect.acquireRelease(
     writing(path, () => open(draft, "wx")),
     (opened) => Effect.ignore(writing(path, () => opened.close().finally(() => rm(draft, { force: true })))),
   )
+  let unflushedBytes = 0
+  let flushing = false
+  /** The system reports a failed flush only once, so `commit` must see every one. */
+  let flushed = Promise.resolve()
+  const flushBehind = (): void => {
+    unflushedBytes = 0
+    flushing = true
+    flushed = handle.datasync().then(() => {
+      flushing = false
+    })
+    flushed.catch(() => {})
+  }
   const write = ({ bytes, position }: Piece): Effect.Effect<void, IndexError> =>
     writing(path, async () => {
       for (let at = 0; at < bytes.length; ) {
         const part = bytes.subarray(at, at + WRITE_BYTES)
         at += (await handle.write(part, 0, part.length, position + at)).bytesWritten
       }
+      unflushedBytes += bytes.length
+      if (durable && !flushing && unflushedBytes >= FLUSH_BYTES) flushBehind()
     })
-  const commit: Draft["commit"] = (name, { durable } = { durable: true }) =>
+  const commit: Draft["commit"] = (name) =>
     writing(name, async () => {
+      await flushed
       if (durable) await handle.sync()
       await handle.close()
       await rename(draft, name)

@@ -97,7 +97,7 @@ export function checkpointLog(directory: string, key: () => string): CheckpointL
   const append: CheckpointLog["append"] = Effect.fnUntraced(function* (mark, roots, batches) {
     yield* writing(directory, () => mkdir(directory, { recursive: true }))
     const path = join(directory, nameOf(length))
-    const draft = yield* draftFile(path)
+    const draft = yield* draftFile(path, { durable: false })
     let position = 0
     const write = (kind: number, data: ArrayBufferView): Effect.Effect<void, IndexError> => {
       const bytes = encodeFrame({ kind, bytes: bytesOf(data) }, position)
@@ -108,7 +108,7 @@ export function checkpointLog(directory: string, key: () => string): CheckpointL
     yield* write(Kind.roots, roots)
     for (const batch of batches) yield* write(isWide(batch) ? Kind.wideBatch : Kind.narrowBatch, batch)
     yield* write(Kind.end, new Uint8Array())
-    yield* draft.commit(path, { durable: false })
+    yield* draft.commit(path)
     length++
   }, Effect.scoped)
 

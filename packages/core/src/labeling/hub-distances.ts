@@ -50,6 +50,11 @@ export class HubDistances {
     return this.covers(entries, bounds[2 * row], Math.min(bounds[2 * row + 1], bounds[2 * row] + 2 * hubs), distance)
   }
 
+  /** The same, through both tables. */
+  coversAny(row: number, distance: number): boolean {
+    return this.coversGlobal(row, distance) || this.coversLocal(row, distance)
+  }
+
   coversLocal(row: number, distance: number): boolean {
     const { local } = this.labeling
     const words = localWords(local, row)

@@ -1,6 +1,6 @@
 import { appendLocal } from "../table/local-table.ts"
 import { opposite } from "./labeling.ts"
-import { MARKED, SETTLED, type SearchSpace } from "./search-space.ts"
+import { COVERED, MARKED, SETTLED, type SearchSpace } from "./search-space.ts"
 
 /**
  * The search of the paper's Algorithm 3. One mark stands in for the ancestor: a vertex is marked when a shortest path
@@ -18,13 +18,14 @@ export function plantSearch(
 ): void {
   const { labeling, queue, distances, states, reached, rootLabel } = space
   const { sides, core } = labeling.hierarchy
-  const { offsets, heads, weights } = core
+  const { bounds, heads, weights } = core
   const { rankOf } = labeling.ranking
   const { unreached } = rootLabel
   const labelSide = opposite(sides, side)
   rootLabel.loadGlobal(root * sides + side, pruneBelow)
   const prunes = rootLabel.count > 0
   space.start(root)
+  if (prunes && rootLabel.coversTop(root * sides + labelSide, 0, pruneBelow)) return
   let unmarkedInQueue = 1
   let farthestUnmarked = 0
   // Early termination. Arcs of weight zero can still carry a mark to a vertex at the same distance.
@@ -39,19 +40,23 @@ export function plantSearch(
       unmarkedInQueue--
       farthestUnmarked = distance
     }
-    if (prunes && rootLabel.coversTop(vertex * sides + labelSide, distance, pruneBelow)) {
-      states[vertex] |= MARKED
-      continue
-    }
-    for (let arc = offsets[vertex * sides + side], end = offsets[vertex * sides + side + 1]; arc < end; arc++) {
+    const row = vertex * sides + side
+    for (let arc = bounds[2 * row], end = bounds[2 * row + 1]; arc < end; arc++) {
       const head = heads[arc]
       const slack = distances[head] - distance
       if (weights[arc] < slack) {
-        if (distances[head] === unreached) reached[space.reachedCount++] = head
-        const state = rankOf[head] < markBelow ? MARKED : mark
-        unmarkedInQueue += states[head] - state
-        states[head] = state
+        const isNew = distances[head] === unreached
+        if (isNew) reached[space.reachedCount++] = head
         distances[head] = distance + weights[arc]
+        const mayBeCovered = prunes && (isNew || (states[head] & COVERED) !== 0)
+        if (mayBeCovered && rootLabel.coversTop(head * sides + labelSide, distances[head], pruneBelow)) {
+          states[head] = MARKED | COVERED
+          space.explored++
+          continue
+        }
+        const state = rankOf[head] < markBelow ? MARKED : mark
+        unmarkedInQueue += (states[head] & MARKED) - state
+        states[head] = state
         queue.push(distances[head], head)
       } else if (weights[arc] === slack && mark === MARKED && (states[head] & MARKED) === 0) {
         // The marked path wins a tie. A vertex that has left the queue returns, to pass the mark on.

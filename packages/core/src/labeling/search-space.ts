@@ -6,6 +6,8 @@ import type { Labeling } from "./labeling.ts"
 /** A shortest path from the root passes a higher vertex. Vertices not yet reached count as marked too. */
 export const MARKED = 1
 export const SETTLED = 2
+/** A hub that PLaNT prunes by covers the vertex at its distance so far, which keeps it out of the queue. */
+export const COVERED = 4
 
 /** One thread's scratch space for growing trees. Resetting it costs only what the last tree touched. */
 export class SearchSpace {
@@ -18,7 +20,7 @@ export class SearchSpace {
   reachedCount = 0
   /** The root's label. */
   readonly rootLabel: HubDistances
-  /** Vertices popped, which is the numerator of the paper's Ψ. */
+  /** Vertices that searches looked at, which is the numerator of the paper's Ψ. */
   explored = 0
 
   constructor(labeling: Labeling, rootLabel: HubDistances) {

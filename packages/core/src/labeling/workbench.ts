@@ -12,6 +12,7 @@ import { HubDistances } from "./hub-distances.ts"
 import type { Labeling } from "./labeling.ts"
 import { packChunk } from "./pack.ts"
 import { SearchSpace } from "./search-space.ts"
+import { thinRow } from "./thin.ts"
 import { adoptRow, type Docket, forEachHeader, judgeRow, strikeRow } from "./verdicts.ts"
 
 /** One thread's scratch space, and its share of each phase. All threads finish a phase before any starts the next. */
@@ -72,6 +73,12 @@ export class Workbench {
 
   commit(rows: Claims): void {
     forEachSlice(rows, (first, end) => commitRows(this.labeling, first, end))
+  }
+
+  thin(rows: Claims, below: number): void {
+    forEachSlice(rows, (first, end) => {
+      for (let row = first; row < end; row++) thinRow(this.labeling, this.label, row, below)
+    })
   }
 
   pack(keys: DigestKeys, first: number, end: number, target: Words): LabelChunk {

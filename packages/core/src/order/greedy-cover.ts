@@ -1,10 +1,10 @@
 import { MinHeap } from "../support/min-heap.ts"
 import { type Forest, forestOf, type Sample } from "./forest.ts"
 
-const T = (name: string, value: number): number => Number((globalThis as any).process.env[name] ?? value)
 /** A round ends when this share of its sample is left, since the rest is too little to judge by. */
-const SHARE_LEFT = T("LEFT", 0.4)
-const GAMMA = T("GAMMA", 0.75)
+const SHARE_LEFT = 0.4
+/** Dividing by all of the cost favours vertices that few sampled trees happen to hold. */
+const COST_EXPONENT = 0.75
 const CUT = -1
 
 /**
@@ -66,7 +66,7 @@ function scoreOf({ paths, rootMasses }: Forest, { offsets, places }: Places, slo
     largest = Math.max(term, largest)
   }
   // A vertex near a root that chance drew has a huge subtree for no merit, so its two largest terms barely count.
-  return labels === 0 ? 0 : (covered - 0.999 * (largest + second)) / labels ** GAMMA
+  return labels === 0 ? 0 : (covered - 0.999 * (largest + second)) / labels ** COST_EXPONENT
 }
 
 /** Returns the number of places cut. */

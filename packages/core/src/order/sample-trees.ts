@@ -71,7 +71,7 @@ const stack: number[] = []
 function writePreorder(space: SearchSpace, root: number, side: number, tree: number, forest: RowBatchWriter): void {
   const { states, distances } = space
   const { sides, core } = space.labeling.hierarchy
-  const { offsets, heads, weights } = core
+  const { bounds, heads, weights } = core
   if (states[root] !== SETTLED) return
   states[root] = 0
   stack.push(-1, root)
@@ -79,7 +79,8 @@ function writePreorder(space: SearchSpace, root: number, side: number, tree: num
     const vertex = stack.pop() as number
     const distance = distances[vertex]
     forest.add(tree, vertex, stack.pop() as number)
-    for (let arc = offsets[vertex * sides + side], end = offsets[vertex * sides + side + 1]; arc < end; arc++) {
+    const row = vertex * sides + side
+    for (let arc = bounds[2 * row], end = bounds[2 * row + 1]; arc < end; arc++) {
       const head = heads[arc]
       if (weights[arc] !== distances[head] - distance || states[head] !== SETTLED) continue
       states[head] = 0

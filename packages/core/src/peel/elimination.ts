@@ -33,15 +33,14 @@ export interface Elimination extends ArcRows {
   readonly depths: Int32Array | undefined
 }
 
-const T = (name: string, value: number): number => Number((globalThis as any).process.env[name] ?? value)
 /** Peeling a vertex adds up to in-degree × out-degree shortcuts, and deriving its label reads one label an arc. */
-const MAX_FILL = T("FILL", 400)
-const MAX_FILL_UNORDERED = T("FILLU", 144)
+const MAX_FILL = 400
+/** Where peeling also picks the order, it stops sooner: greedy cover ranks the dense part better. */
+const MAX_FILL_UNORDERED = 81
 const MAX_DEGREE = 128
 const MAX_ARCS = 2 ** 31 - 1
 /** A row that moves gets this many times the room that it needs. */
 export const ROW_GROWTH = 1.5
-const DEPTH = T("DEPTH", 1)
 
 /** With no `order`, the peeling chooses the least important vertices itself. */
 export function startElimination(graph: Graph, order: Int32Array | undefined): Elimination {
@@ -111,7 +110,7 @@ export function isCheap(state: Elimination, vertex: number): boolean {
 export function priorityOf(state: Elimination, vertex: number, depth: number): number {
   if (!isCheap(state, vertex)) return Infinity
   const fill = degreeOf(state, vertex * state.sides) * degreeOf(state, vertex * state.sides + state.sides - 1)
-  return Math.round(4 * Math.sqrt(fill) + 4 * DEPTH * depth) + (mix32(vertex) >>> 0) / 2 ** 32
+  return Math.round(4 * Math.sqrt(fill) + 4 * depth) + (mix32(vertex) >>> 0) / 2 ** 32
 }
 
 /** Drops the peeled from the first `count` of `remaining`, and returns how many stay. */

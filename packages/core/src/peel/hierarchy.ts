@@ -1,4 +1,3 @@
-import type { Arcs } from "../graph/graph.ts"
 import { isWide, sharedArray, sharedWords } from "../support/shared-array.ts"
 import { type ArcRows, degreeOf, type Elimination } from "./elimination.ts"
 
@@ -11,8 +10,8 @@ import { type ArcRows, degreeOf, type Elimination } from "./elimination.ts"
 export interface Hierarchy {
   readonly sides: 1 | 2
   readonly coreSize: number
-  /** By row, with slots for heads. */
-  readonly core: Arcs
+  /** By row, with slots for heads. Thinning drops arcs as the labeling grows. */
+  readonly core: ArcRows
   /** The upward arcs of the fringe, by vertex and with vertices for heads. They lead to earlier levels or the core. */
   readonly up: ArcRows
   /** The slot after each level. */
@@ -38,21 +37,27 @@ export function hierarchyOf(state: Elimination, rounds: number): Hierarchy {
   return { sides, coreSize, core, up: { bounds, heads, weights }, levelEnds, vertexAt, slotOf }
 }
 
-function coreArcs(state: Elimination, vertices: Int32Array, slotOf: Int32Array): Arcs {
-  const { sides, bounds } = state
+function coreArcs(state: Elimination, vertices: Int32Array, slotOf: Int32Array): ArcRows {
+  const { sides } = state
   const rows = vertices.length * sides
   const rowOf = (row: number): number => vertices[Math.floor(row / sides)] * sides + (row % sides)
-  const offsets = sharedArray(Int32Array, rows + 1)
-  for (let row = 0; row < rows; row++) offsets[row + 1] = offsets[row] + degreeOf(state, rowOf(row))
-  const heads = sharedArray(Int32Array, offsets[rows])
-  const weights = sharedWords(isWide(state.weights), offsets[rows])
+  const bounds = sharedArray(Int32Array, 2 * rows)
+  let arcs = 0
   for (let row = 0; row < rows; row++) {
-    for (let arc = offsets[row], source = bounds[2 * rowOf(row)]; arc < offsets[row + 1]; arc++, source++) {
-      heads[arc] = slotOf[state.heads[source]]
-      weights[arc] = state.weights[source]
-    }
+    bounds[2 * row] = arcs
+    arcs += degreeOf(state, rowOf(row))
+    bounds[2 * row + 1] = arcs
   }
-  return { offsets, heads, weights }
+  const core = { bounds, heads: sharedArray(Int32Array, arcs), weights: sharedWords(isWide(state.weights), arcs) }
+  for (let row = 0; row < rows; row++) copyRow(state, rowOf(row), core, row, slotOf)
+  return core
+}
+
+function copyRow(from: ArcRows, source: number, to: ArcRows, row: number, slotOf: Int32Array): void {
+  for (let arc = to.bounds[2 * row], at = from.bounds[2 * source]; arc < to.bounds[2 * row + 1]; arc++, at++) {
+    to.heads[arc] = slotOf[from.heads[at]]
+    to.weights[arc] = from.weights[at]
+  }
 }
 
 /** For each core row, how many vertices its labels stand for: itself, and a share of each fringe vertex below it. */

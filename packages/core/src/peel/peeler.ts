@@ -2,7 +2,7 @@ import { isWide, privateWords, unreachedIn, type Words } from "../support/shared
 import { degreeOf, type Elimination, isCheap, priorityOf, ROW_GROWTH } from "./elimination.ts"
 
 /** Witnesses are not sought through vertices with more arcs than this. */
-const MAX_WITNESS_DEGREE = Number((globalThis as any).process.env.WIT ?? 64)
+const MAX_WITNESS_DEGREE = 64
 
 /**
  * One thread's share of a peeling round: `select`, then, once all threads have, `rewire`. A thread writes only the rows
