@@ -1,18 +1,19 @@
 import { statSync } from "node:fs"
-import type { Bench } from "../support/bench.ts"
+import type { Bench, Built } from "../support/bench.ts"
 import { type Cell, mebibytes, ratio, table, time, whole } from "../support/markdown.ts"
-import { bySeconds, medians } from "../support/measure.ts"
+import { type Measured, medians } from "../support/measure.ts"
 
 /** The whole `build` process against the authors' GLL, both with the reference order and two threads. */
 export async function run(bench: Bench): Promise<string> {
   const rows: Cell[][] = []
   for (const name of bench.graphs) {
-    const peer = await bench.peerGll(name)
-    const [paper, ours] = await medians(
-      bench.runs,
-      [() => bench.buildInOrder(name, ["--algorithm=gll", "--no-peel"]), () => bench.buildInOrder(name, [])],
-      bySeconds,
-    )
+    const contenders = [
+      () => bench.peerGll(name),
+      () => bench.buildInOrder(name, ["--algorithm=gll", "--no-peel"]),
+      () => bench.buildInOrder(name, []),
+    ]
+    const results = await medians(bench.runs, contenders, (result) => result?.seconds ?? 0)
+    const [peer, paper, ours] = results as [Measured | undefined, Built, Built]
     const { labels, vertices, arcs } = ours.report
     const graphBytes = 4 * (vertices + 1) + 8 * arcs
     rows.push([

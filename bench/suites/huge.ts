@@ -1,12 +1,27 @@
-import { statSync } from "node:fs"
+import { statSync, writeFileSync } from "node:fs"
+import { join } from "node:path"
 import { type Bench, HUBLABEL } from "../support/bench.ts"
 import { mebibytes, nanoseconds, paragraphs, table, time, whole } from "../support/markdown.ts"
 import { measure, succeeded } from "../support/measure.ts"
 import { queryTimes } from "./queries.ts"
 
-/** A poor order on a large graph, for a labeling past the 4 GiB at which WebAssembly's memory ends. */
+/** Some 5 GiB, which is past the 4 GiB at which WebAssembly's memory ends. */
+const LABELS = 640e6
+
+/** A good order with its last vertices moved to the front. They cover hardly a path, so each is a hub of nearly all. */
+async function poorOrder(bench: Bench): Promise<string> {
+  await bench.build(bench.largeGraph, [])
+  const ids = succeeded(await measure([...HUBLABEL, "order", bench.output]))
+    .stdout.trim()
+    .split("\n")
+  const moved = ids.splice(-Math.ceil(LABELS / ids.length))
+  const path = join(bench.scratch, "poor.order")
+  writeFileSync(path, `${moved.concat(ids).join("\n")}\n`)
+  return path
+}
+
 export async function run(bench: Bench): Promise<string> {
-  const { report, seconds, peakBytes } = await bench.build(bench.largeGraph, ["--order=degree"])
+  const { report, seconds, peakBytes } = await bench.build(bench.largeGraph, ["--order", await poorOrder(bench)])
   const verdict = succeeded(await measure([...HUBLABEL, "verify", bench.output, "--samples=2"])).stdout.trim()
   const { singleNs } = await queryTimes(bench.output, 1)
   return paragraphs(

@@ -1,4 +1,4 @@
-import { availableParallelism, totalmem } from "node:os"
+import { availableParallelism, freemem, totalmem } from "node:os"
 import * as Effect from "effect/Effect"
 import { BuildError } from "./build-error.ts"
 
@@ -26,9 +26,9 @@ export interface LabelingOptions {
   readonly eta?: number | undefined
   /** False grows trees on the whole graph, exactly as the paper does, instead of deriving the fringe's labels. */
   readonly peel?: boolean | undefined
-  /** The bytes that the process may use. By default, nine tenths of what the machine or its container has. */
+  /** The bytes that the process may use. By default, nine tenths of what the machine or its container can give it. */
   readonly maxMemory?: number | undefined
-  /** The time between checkpoints. By default it starts at 2 s and grows with the build. `Infinity` writes none. */
+  /** The time between checkpoints. By default it starts at 3 s and grows with the build. `Infinity` writes none. */
   readonly checkpointSeconds?: number | undefined
 }
 
@@ -46,8 +46,11 @@ export interface Settings {
   readonly checkpointSeconds: number | undefined
 }
 
-export const machineMemory = (): number =>
-  Math.floor(0.9 * Math.min(totalmem(), process.constrainedMemory() || Infinity))
+export function machineMemory(): number {
+  // Only Linux counts the cache that it would give up as free.
+  const available = process.platform === "linux" ? freemem() + process.memoryUsage.rss() : totalmem()
+  return Math.floor(0.9 * Math.min(available, process.constrainedMemory() || Infinity))
+}
 
 export function settingsOf(
   options: LabelingOptions,

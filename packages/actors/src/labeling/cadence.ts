@@ -1,5 +1,5 @@
 /** A checkpoint is due after this long, or after an eighth of the time so far if that is longer. */
-const CHECKPOINT_MILLIS = 2000
+const CHECKPOINT_MILLIS = 3000
 const SUPERSTEP_MILLIS = 1000
 
 /** When to checkpoint, and how long a superstep may run, so that a kill loses a few seconds or a fifth of the work. */
@@ -12,9 +12,11 @@ export class Cadence {
     this.fixedMillis = checkpointSeconds === undefined ? undefined : 1000 * checkpointSeconds
   }
 
-  isDue(): boolean {
+  /** The core's labels are slow to make and quick to save, so its last superstep checkpoints early. */
+  isDue(endsCore = false): boolean {
     const now = performance.now()
-    return now - this.lastSave >= (this.fixedMillis ?? Math.max(CHECKPOINT_MILLIS, (now - this.start) / 8))
+    const interval = this.fixedMillis ?? Math.max(CHECKPOINT_MILLIS, (now - this.start) / 8)
+    return now - this.lastSave >= (endsCore ? interval / 3 : interval)
   }
 
   saved(): void {

@@ -139,7 +139,7 @@ export function superstepBarrier(node: Node, setup: BarrierSetup): Actor<RpcGrou
       held: global.counters[USED],
       ...journal.lastMillis,
       superstepMillis: cadence.superstepMillis(),
-      due: cadence.isDue(),
+      due: cadence.isDue(claimedUpTo() === coreSize && coreSize < hierarchy.slotOf.length),
     }
     const { docket, notes } = yield* journal.timed("exchange", broadcast(node, outboxes, note))
     if (judged) yield* journal.timed("exchange", crossCheck(node, docket))

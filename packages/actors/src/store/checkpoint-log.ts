@@ -99,8 +99,12 @@ export function checkpointLog(directory: string, key: () => string): CheckpointL
     const path = join(directory, nameOf(length))
     const draft = yield* draftFile(path, { durable: false })
     let position = 0
+    // Fresh memory for each frame would cost more than writing it.
+    let buffer = new Uint8Array()
     const write = (kind: number, data: ArrayBufferView): Effect.Effect<void, IndexError> => {
-      const bytes = encodeFrame({ kind, bytes: bytesOf(data) }, position)
+      const size = FRAME_HEADER_BYTES + aligned(data.byteLength)
+      if (size > buffer.length) buffer = new Uint8Array(2 * size)
+      const bytes = encodeFrame({ kind, bytes: bytesOf(data) }, position, buffer.subarray(0, size))
       position += bytes.length
       return draft.write({ position: position - bytes.length, bytes })
     }
@@ -146,11 +150,11 @@ const listCheckpoints = (directory: string): Effect.Effect<string[]> =>
 /** The checksum covers the rest of the header and the padded data, and is seeded by the frame's position. */
 const frameChecksum = (frame: Uint8Array, position: number): number => checksum(frame.subarray(16), position)
 
-function encodeFrame({ kind, bytes }: Frame, position: number): Uint8Array {
-  const frame = new Uint8Array(FRAME_HEADER_BYTES + aligned(bytes.length))
+function encodeFrame({ kind, bytes }: Frame, position: number, frame: Uint8Array): Uint8Array {
   const header = new Uint32Array(frame.buffer, 0, FRAME_HEADER_BYTES / 4)
   header.set([MAGIC, 0, 0, 0, CHECKPOINT_VERSION, kind, bytes.length])
   frame.set(bytes, FRAME_HEADER_BYTES)
+  frame.fill(0, FRAME_HEADER_BYTES + bytes.length)
   header[1] = frameChecksum(frame, position)
   return frame
 }

@@ -38,7 +38,7 @@ export function makeRoom(table: GlobalTable, incoming: Int32Array): number {
   return total
 }
 
-/** The entries of rows `from` up to `to` whose hub has at least this rank, a few megabytes at a time. */
+/** The entries of rows `from` up to `to` whose hub has at least this rank. Each batch overwrites the last. */
 export function* batchesSince(table: GlobalTable, from: number, to: number, rank: number): Generator<RowBatch> {
   const { bounds, entries } = table
   const writer = new RowBatchWriter(entries instanceof Float64Array)
@@ -47,9 +47,9 @@ export function* batchesSince(table: GlobalTable, from: number, to: number, rank
     let start = rank === 0 ? bounds[2 * row] : end
     while (start > bounds[2 * row] && entries[start - 2] >= rank) start -= 2
     writer.addAll(row, entries, start, end)
-    if (writer.length >= 1 << 20) yield writer.take()
+    if (writer.length >= 1 << 18) yield writer.lend()
   }
-  if (writer.length > 0) yield writer.take()
+  if (writer.length > 0) yield writer.lend()
 }
 
 /** Puts back what `batchesSince` gave, in the same sequence. */

@@ -30,14 +30,20 @@ export class RowBatchWriter {
     if (start === end) return
     this.open(row, end - start)
     const { words } = this
-    for (let at = start, to = this.length; at < end; at++) words[to++] = pairs[at]
+    if (end - start > 128) words.set(pairs.subarray(start, end), this.length)
+    else for (let at = start, to = this.length; at < end; at++) words[to++] = pairs[at]
     this.length += end - start
     words[this.header + 1] += (end - start) / 2
   }
 
   /** Returns the rows so far and starts again. */
   take(): RowBatch {
-    const batch = this.words.slice(0, this.length)
+    return this.lend().slice()
+  }
+
+  /** The same with no copy, so the rows last only until the next one is added. */
+  lend(): RowBatch {
+    const batch = this.words.subarray(0, this.length)
     this.length = 0
     this.header = -1
     return batch
