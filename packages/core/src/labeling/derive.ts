@@ -1,4 +1,4 @@
-import { allocate } from "../table/arena.ts"
+import { RowStage } from "../table/row-stage.ts"
 import type { RowBatchWriter } from "../table/row-batch.ts"
 import { EVERY_HUB, GLOBAL, type HubDistances } from "./hub-distances.ts"
 import { type Labeling, ownsHub } from "./labeling.ts"
@@ -12,6 +12,7 @@ export class Deriver {
   private readonly labeling: Labeling
   private readonly candidates: HubDistances
   private readonly outbox: RowBatchWriter
+  private readonly stage: RowStage
   /** For each candidate hub, the neighbours that have it. */
   private readonly votes: Uint8Array
   private readonly hubs: Int32Array
@@ -24,12 +25,18 @@ export class Deriver {
     this.labeling = labeling
     this.candidates = candidates
     this.outbox = outbox
+    this.stage = new RowStage(labeling.global)
     this.votes = new Uint8Array(candidates.hubs.length)
     this.hubs = new Int32Array(2 * candidates.hubs.length)
   }
 
-  /** All earlier levels must be final. */
-  derive(slot: number): void {
+  /** Labels the slots `first` up to `end`. All earlier levels must be final. */
+  derive(first: number, end: number): void {
+    for (let slot = first; slot < end; slot++) this.deriveSlot(slot)
+    this.stage.flush()
+  }
+
+  private deriveSlot(slot: number): void {
     const { sides } = this.labeling.hierarchy
     const rank = this.labeling.ranking.rankOf[slot]
     const keepsOwn = rank < this.labeling.commonHubs || ownsHub(this.labeling, rank)
@@ -43,22 +50,19 @@ export class Deriver {
   }
 
   private deriveRow(row: number, side: number, degree: number, ownHub: number): void {
-    const { global } = this.labeling
-    const { entries, bounds } = global
     const { byHub } = this.candidates
     const { hubs } = this
     const count = this.keepCanonical(row, side, this.gather(side, degree))
-    let at = allocate(global, count + (ownHub < 0 ? 0 : 1))
-    bounds[2 * row] = at
+    let at = this.stage.open(row, count + (ownHub < 0 ? 0 : 1))
+    const entries = this.stage.words
     for (let index = 0; index < count; index++) {
       entries[at++] = hubs[index]
       entries[at++] = byHub[hubs[index]]
     }
     if (ownHub >= 0) {
       entries[at++] = ownHub
-      entries[at++] = 0
+      entries[at] = 0
     }
-    bounds[2 * row + 1] = at
     this.candidates.clear()
   }
 
@@ -145,6 +149,7 @@ export class Deriver {
   private doubtOwnLabel(slot: number, rank: number): void {
     const { hierarchy, global, nodes, commonHubs } = this.labeling
     const firstRow = slot * hierarchy.sides
+    this.stage.flush()
     this.candidates.loadGlobal(firstRow, EVERY_HUB)
     const redundant = this.candidates.isRedundant(rank, 0, 0, GLOBAL)
     this.candidates.clear()

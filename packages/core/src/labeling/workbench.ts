@@ -53,9 +53,7 @@ export class Workbench {
 
   /** Returns the labels that other nodes must judge. */
   derive(slots: Claims): RowBatch {
-    forEachSlice(slots, (first, end) => {
-      for (let slot = first; slot < end; slot++) this.deriver.derive(slot)
-    })
+    forEachSlice(slots, (first, end) => this.deriver.derive(first, end))
     return this.outbox.take()
   }
 
