@@ -1,5 +1,5 @@
-import { RowStage } from "../table/row-stage.ts"
 import type { RowBatchWriter } from "../table/row-batch.ts"
+import { RowStage } from "../table/row-stage.ts"
 import { EVERY_HUB, GLOBAL, type HubDistances } from "./hub-distances.ts"
 import { type Labeling, ownsHub } from "./labeling.ts"
 

@@ -72,6 +72,14 @@ export const timeLocal = Effect.fnUntraced(function* (
       }),
     )
   const lookup = makeLookup(labels)
+  // Threads start when first needed, which takes longer than the round that warms up.
+  const { size, run } = shard.workers
+  if (size > 1)
+    yield* Effect.replicateEffect(
+      run(() => Effect.void),
+      size,
+      { concurrency: size },
+    )
   const [singleNs, batchNs, scalarNs] = yield* medians([
     oneByOne(lookup),
     on(shard.distances),

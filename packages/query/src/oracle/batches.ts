@@ -33,11 +33,11 @@ export const batchAnswerer = Effect.fnUntraced(function* (
       .pipe(
         Effect.matchCauseEffect({ onSuccess: () => check, onFailure: (cause) => Deferred.failCause(answered, cause) }),
       )
-    const threads = Math.max(1, Math.min(workers.free(), Math.floor(batch.count / PAIRS_PER_THREAD)))
+    const threads = Math.min(workers.size, Math.floor(batch.count / PAIRS_PER_THREAD))
+    const helpers = own ? Math.min(workers.free(), threads - 1) : Math.max(1, Math.min(workers.free(), threads))
     yield* Effect.gen(function* () {
       // Not children of this fiber: a batch does not wait for a thread that was still starting when it was done.
-      for (let thread = own ? 1 : 0; thread < threads; thread++)
-        yield* Effect.forkIn(help, scope, { startImmediately: true })
+      for (let helper = 0; helper < helpers; helper++) yield* Effect.forkIn(help, scope, { startImmediately: true })
       while (own && answerSlices(own, batch, SLICES_PER_TURN)) yield* Effect.yieldNow
       yield* check
       yield* Deferred.await(answered)
