@@ -1,10 +1,12 @@
 // `npm start`: with arguments it is the CLI, and without it is a short tour on a town that it makes up.
 import { spawnSync } from "node:child_process"
-import { mkdirSync, writeFileSync } from "node:fs"
+import { existsSync, mkdirSync, writeFileSync } from "node:fs"
 import { fileURLToPath, pathToFileURL } from "node:url"
 import { gridGraph, toDimacs } from "../packages/core/testing/graphs.ts"
 
 const CLI = fileURLToPath(new URL("../dist/cli.js", import.meta.url))
+/** Where `npm test` puts nats-server on a machine that has none. */
+const UNPACKED_SERVER = fileURLToPath(new URL("../.tools/nats-server/usr/sbin/nats-server", import.meta.url))
 
 function show(...args) {
   console.error(`\n$ hublabel ${args.join(" ")}`)
@@ -13,6 +15,7 @@ function show(...args) {
 }
 
 if (process.argv.length > 2) {
+  if (existsSync(UNPACKED_SERVER)) process.env.HUBLABEL_NATS_SERVER ||= UNPACKED_SERVER
   // npm runs scripts in the project's root, but paths are meant from where the user stands.
   process.chdir(process.env.INIT_CWD ?? ".")
   process.argv[1] = CLI
