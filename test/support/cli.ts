@@ -3,7 +3,7 @@ import { mkdtempSync, rmSync } from "node:fs"
 import { tmpdir } from "node:os"
 import { join, resolve } from "node:path"
 import { useTestServerBinary } from "@hublabel/actors/testing"
-import { afterAll, expect } from "vitest"
+import { afterAll, expect, vi } from "vitest"
 
 export const ROOT = resolve(import.meta.dirname, "../..")
 /** The bundle that users run. Set HUBLABEL_TEST_CLI=apps/cli/src/main.ts to run the source instead. */
@@ -82,5 +82,5 @@ export const json = async (args: string[], options?: Options) => JSON.parse(awai
 
 /** Waits until `holds` does, for a minute at most. */
 export async function until(holds: () => unknown) {
-  await expect.poll(async () => Boolean(await holds()), { timeout: 60_000, interval: 10 }).toBe(true)
+  await vi.waitFor(async () => expect(await holds()).toBeTruthy(), { timeout: 60_000, interval: 10 })
 }
