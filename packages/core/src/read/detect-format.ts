@@ -25,6 +25,8 @@ export function detectFormat(sample: Sample): GraphFormat {
   const opening = sample.split(undefined, 100)
   const content = opening.filter(isContent)
   if (opening.some((row) => row.marked && MATRIX_MARKET_BANNER.test(row.text))) return "mtx"
+  // A damaged banner would pass for a title, and a symmetric matrix then for directed edges.
+  if (opening[0]?.text.includes("%%MatrixMarket")) return "mtx"
   if (content.length === 0) return "edgelist"
   if (isDimacs(content, sample.extension)) return "dimacs"
   for (const [pattern, name] of FOREIGN) {

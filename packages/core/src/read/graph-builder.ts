@@ -13,6 +13,7 @@ import type { Rows } from "./bytes/rows.ts"
 import { checkUtf8 } from "./bytes/utf8.ts"
 import type { Place } from "./input-error.ts"
 import { MAX_ARCS, MAX_ID_BYTES, MAX_TOTAL_ID_BYTES, MAX_VERTICES } from "./limits.ts"
+import { lookAlikes } from "./look-alikes.ts"
 import type { LoadedGraph, ReadSummary } from "./summary.ts"
 
 /** What only the reader of a format knows. */
@@ -97,6 +98,7 @@ export class GraphBuilder {
     const rows = { offsets: arcs.offsets, heads: arcs.heads, weights: scaled.weights }
     const allBothWays = edges.arcCount === 2 * edges.count
     const symmetric = allBothWays || isSymmetric(rows)
+    this.notes.push(...lookAlikes(ids))
     if (this.anyOverridden && this.directed)
       this.notes.push("--directed overrides the file, which states undirected edges.")
     return {

@@ -174,11 +174,18 @@ test("a message shows the file's text escaped and cut", () => {
 test.each([
   ["1 2.0\n2 3", '"2.0" is not the vertex'],
   ["1 2\n2 3\n3 4\n4 5x", '"5x" in line 4'],
+  ["Basel Bern\nBERN Thun", '"BERN" and "Bern" are two vertices'],
+  ["Bern Z\u00fcrich\nZu\u0308rich Chur", "Unicode form"],
   ["a b\n#c d", "from line 2) are skipped"],
   ["1 2 1200000000", "timestamps"],
   ["4 3\n1 2\n2 3\n3 4", "Line 1 is read as an edge"],
 ])("notes what is doubtful in %j", (text, note) => {
   expect(parseGraph(text).summary.notes).toEqual([expect.stringContaining(note)])
+})
+
+test("a damaged Matrix Market banner is not skipped as a title", () => {
+  const text = "x%%MatrixMarket matrix coordinate real symmetric\n2 2 1\n2 1 5\n"
+  expect(refusal(() => parseGraph(text)).message).toContain("banner")
 })
 
 test("the summary says what was understood", () => {
