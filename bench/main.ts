@@ -3,6 +3,7 @@ import { mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs"
 import { tmpdir } from "node:os"
 import { join, resolve } from "node:path"
 import { parseArgs } from "node:util"
+import { useTestServerBinary } from "@hublabel/actors/testing"
 import * as algorithms from "./suites/algorithms.ts"
 import * as build from "./suites/build.ts"
 import * as checkpoints from "./suites/checkpoints.ts"
@@ -35,6 +36,8 @@ const SUITES: Record<string, (bench: Bench) => Promise<string>> = {
   soak: ({ scratch }) => soak.run({ scratch }),
   reading: reading.run,
 }
+
+const NEED_SERVER = ["checkpoints", "mpi", "cluster", "serving", "soak"]
 
 const USAGE = `npm run bench -- [SUITE… | all] [--data DIR] [--graphs NY,SKIT,WND] [--runs N] [--write]
                  [--gll BINARY] [--hybrid BINARY] [--hc2l DIR]
@@ -87,6 +90,7 @@ const bench = new Bench({
   charts: values.write ? DOCS : undefined,
 })
 try {
+  if (names.some((name) => NEED_SERVER.includes(name))) useTestServerBinary()
   for (const name of names) {
     const markdown = (await SUITES[name](bench)).trim()
     console.log(`\n## ${name}\n\n${markdown}`)

@@ -1,4 +1,4 @@
-import { statSync, writeFileSync } from "node:fs"
+import { readFileSync, statSync, writeFileSync } from "node:fs"
 import { join } from "node:path"
 import { type Bench, HUBLABEL } from "../support/bench.ts"
 import { mebibytes, nanoseconds, paragraphs, table, time, whole } from "../support/markdown.ts"
@@ -10,9 +10,8 @@ const LABELS = 640e6
 
 /** A good order with its last vertices moved to the front. They cover hardly a path, so each is a hub of nearly all. */
 async function poorOrder(bench: Bench): Promise<string> {
-  await bench.build(bench.largeGraph, [])
-  const ids = succeeded(await measure([...HUBLABEL, "order", bench.output]))
-    .stdout.trim()
+  const ids = readFileSync(await bench.order(bench.largeGraph), "utf8")
+    .trim()
     .split("\n")
   const moved = ids.splice(-Math.ceil(LABELS / ids.length))
   const path = join(bench.scratch, "poor.order")

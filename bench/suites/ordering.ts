@@ -6,7 +6,7 @@ import { queryTimes } from "./queries.ts"
 
 /** Whole builds with no order given, how they scale to a large graph, and HC2L beside them. */
 export async function run(bench: Bench): Promise<string> {
-  const names = [...new Set([...bench.graphs, bench.largeGraph])]
+  const names = bench.allGraphs
   const builds = await medians(
     bench.runs,
     names.map((name) => () => bench.build(name, [])),

@@ -1,7 +1,6 @@
 // Replaces one graph again and again under query load, and looks for whatever grows.
 import { readdirSync, readFileSync } from "node:fs"
 import { join, resolve } from "node:path"
-import { useTestServerBinary } from "@hublabel/actors/testing"
 import { city, type DaemonProcess, openSession, type Session, startDaemon, startLoad } from "@hublabel/daemon/testing"
 import { mebibytes, paragraphs, table, whole } from "../support/markdown.ts"
 
@@ -126,7 +125,6 @@ async function soak(daemon: DaemonProcess, session: Session, cycles: number): Pr
 
 export async function run({ scratch, cycles = 200 }: { scratch: string; cycles?: number }): Promise<string> {
   if (process.platform !== "linux") return "The soak run reads /proc, and so needs Linux."
-  useTestServerBinary()
   const command = [process.execPath, CLI, "daemon", "--store", join(scratch, "soak-store")]
   const daemon = await startDaemon({ command, env: { HUBLABEL_NATS: "" } })
   try {

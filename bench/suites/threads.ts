@@ -5,8 +5,8 @@ import { medians } from "../support/measure.ts"
 /** Labeling alone, on one thread and on two. */
 export async function run(bench: Bench): Promise<string> {
   const rows: Cell[][] = []
-  for (const name of bench.graphs) {
-    const row: Cell[] = [name]
+  for (const name of bench.allGraphs) {
+    const row: Cell[] = [name.split(".")[0]]
     for (const flags of [[], ["--algorithm=gll", "--no-peel"]]) {
       const contenders = [1, 2].map((threads) => async () => {
         const { report } = await bench.buildInOrder(name, [...flags, `--threads=${threads}`, "--no-checkpoint"])

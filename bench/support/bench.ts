@@ -44,16 +44,23 @@ export class Bench {
     return this.options.data === undefined ? "grid" : "FLA.pace"
   }
 
+  /** The usual graphs, and the largest. */
+  get allGraphs(): string[] {
+    return [...new Set([...this.graphs, this.largeGraph])]
+  }
+
   graph(name: string): Promise<string> {
     return this.file(`${name}.gr`, () =>
       this.options.data === undefined ? toDimacs(gridGraph(200, false)) : this.unpack(`graphs/${name}.gr.gz`),
     )
   }
 
-  /** The reference order. */
+  /** The reference order, or hublabel's own for a graph that has none. */
   order(name: string): Promise<string> {
     return this.file(`${name}.order`, async () => {
-      if (this.options.data !== undefined) return this.unpack(`orders/${name}.order.gz`)
+      const reference = `orders/${name}.order.gz`
+      if (this.options.data !== undefined && existsSync(join(this.options.data, reference)))
+        return this.unpack(reference)
       await this.build(name, [])
       return succeeded(await measure([...HUBLABEL, "order", this.output])).stdout
     })
