@@ -5,15 +5,15 @@ import { mebibytes, nanoseconds, paragraphs, table, time, whole } from "../suppo
 import { measure, succeeded } from "../support/measure.ts"
 import { queryTimes } from "./queries.ts"
 
-/** Some 5 GiB, which is past the 4 GiB at which WebAssembly's memory ends. */
-const LABELS = 640e6
+/** On a million vertices that makes some 5 GiB of labels, past the 4 GiB at which WebAssembly's memory ends. */
+const MOVED_VERTICES = 1200
 
-/** A good order with its last vertices moved to the front. They cover hardly a path, so each is a hub of nearly all. */
+/** A good order with its last vertices moved to the front. They cover hardly a path, so each is a hub of most. */
 async function poorOrder(bench: Bench): Promise<string> {
   const ids = readFileSync(await bench.order(bench.largeGraph), "utf8")
     .trim()
     .split("\n")
-  const moved = ids.splice(-Math.ceil(LABELS / ids.length))
+  const moved = ids.splice(-MOVED_VERTICES)
   const path = join(bench.scratch, "poor.order")
   writeFileSync(path, `${moved.concat(ids).join("\n")}\n`)
   return path

@@ -2,7 +2,7 @@ import type { Graph } from "../graph/graph.ts"
 import { findVertex, type VertexId, type VertexIds } from "../graph/vertex-ids.ts"
 import { allocateLabels, BLOCK_WORDS, inRow, type Labels, outRow } from "../lookup/labels.ts"
 import { mergeRows } from "../lookup/merge.ts"
-import { bytesOf, sharedArray, sharedWords, type Words } from "../support/shared-array.ts"
+import { bytesOf, privateWords, sharedArray, sharedWords } from "../support/shared-array.ts"
 import { checksum } from "./checksum.ts"
 import {
   aligned,
@@ -81,10 +81,10 @@ export class IndexReader {
   }
 
   /** `count` rows from row `first`, numbered from 0, in private memory. */
-  rows(first: number, count: number): Labels {
+  rows(first: number, count: number, allocate = privateWords): Labels {
     const stored = this.fill("blocks", new Uint32Array(count + 1), 4 * first)
     const words = (stored[count] - stored[0]) * BLOCK_WORDS
-    const entries: Words = this.metadata.wideEntries ? new Float64Array(words) : new Int32Array(words)
+    const entries = allocate(this.metadata.wideEntries, words)
     this.fill("entries", entries, stored[0] * BLOCK_WORDS * entries.BYTES_PER_ELEMENT)
     return { sides: this.sides, blocks: stored.map((block) => block - stored[0]), entries, memory: undefined }
   }

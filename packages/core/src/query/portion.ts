@@ -18,10 +18,16 @@ export interface Parcel {
 }
 
 /** `rows` are a shard's rows from `firstRow` on. */
-export function cutParcel(rows: Labels, firstRow: number, portion: Portion, onlyCount: boolean): Parcel {
+export function cutParcel(
+  rows: Labels,
+  firstRow: number,
+  portion: Portion,
+  onlyCount: boolean,
+  allocate = privateWords,
+): Parcel {
   const { holds, hubModulus, hubResidue } = portion
   const counts = new Uint32Array(rows.blocks.length - 1)
-  const entries = privateWords(isWide(rows.entries), onlyCount ? 0 : rows.entries.length)
+  const entries = allocate(isWide(rows.entries), onlyCount ? 0 : rows.entries.length)
   let filled = 0
   for (let row = 0; row < counts.length; row++) {
     if (!holds(Math.floor((firstRow + row) / rows.sides))) continue

@@ -10,12 +10,13 @@ import {
   type Labels,
   type Parcel,
   type Portion,
+  WordPool,
 } from "@hublabel/core"
 import * as Effect from "effect/Effect"
 import { spans } from "../tiles.ts"
 
 /** Entries, of all shards together, that are on the move at once. */
-const ROUND_ENTRIES = 1 << 20
+const ROUND_ENTRIES = 1 << 18
 
 export interface Collection<E> {
   readonly info: IndexInfo
@@ -24,7 +25,7 @@ export interface Collection<E> {
   readonly readers: ReadonlyArray<IndexReader>
   /** For whom it reads them. */
   readonly portions: ReadonlyArray<Portion>
-  /** Takes the parcels for each of the portions, and gives those that make up this node's own. */
+  /** Takes the parcels for each of the portions, and gives those that make up this node's own. It keeps none. */
   readonly deliver: (parcels: Parcel[][]) => Effect.Effect<ReadonlyArray<Parcel>, E>
 }
 
@@ -41,10 +42,16 @@ export const collectPortion = Effect.fnUntraced(function* <E>({
 }: Collection<E>): Effect.fn.Return<Labels, E | IndexError> {
   const sides = info.directed ? 2 : 1
   const totals = new Uint32Array(info.vertices * sides)
+  const pool = new WordPool()
   const pass = Effect.fnUntraced(function* (onlyCount: boolean, take: (parcel: Parcel) => void) {
     for (const [first, end] of spans(totals.length, ROUND_ENTRIES / Math.max(1, info.averageLabelSize))) {
-      const rows = yield* catchThrown(IndexError, () => readers.map((reader) => reader.rows(first, end - first)))
-      const parcels = portions.map((portion) => rows.map((part) => cutParcel(part, first, portion, onlyCount)))
+      pool.takeBack()
+      const rows = yield* catchThrown(IndexError, () =>
+        readers.map((reader) => reader.rows(first, end - first, pool.lend)),
+      )
+      const parcels = portions.map((portion) =>
+        rows.map((part) => cutParcel(part, first, portion, onlyCount, pool.lend)),
+      )
       for (const parcel of yield* deliver(parcels)) take(parcel)
       yield* Effect.yieldNow
     }
