@@ -1,7 +1,8 @@
 import type { Bench } from "../support/bench.ts"
-import { type Cell, table, time } from "../support/markdown.ts"
+import { type Cell, ratio, table, time } from "../support/markdown.ts"
+import { bySeconds, medians } from "../support/measure.ts"
 
-/** The share of a build for which it stands still to write checkpoints. */
+/** Whole builds with and without checkpoints. */
 export async function run(bench: Bench): Promise<string> {
   const [first] = bench.graphs
   const builds = [
@@ -12,9 +13,16 @@ export async function run(bench: Bench): Promise<string> {
   ] as const
   const rows: Cell[][] = []
   for (const [name, flags] of builds) {
-    const { total, checkpoint } = (await bench.build(name, flags)).report.seconds
+    const contenders = [[], ["--no-checkpoint"]].map((more) => () => bench.build(name, [...flags, ...more]))
+    const [saving, plain] = await medians(bench.runs, contenders, bySeconds)
     const label = [name.split(".")[0], ...flags.slice(0, 2)].join(" ")
-    rows.push([`\`${label}\``, time(total), time(checkpoint), `**${((100 * checkpoint) / total).toFixed(1)} %**`])
+    rows.push([
+      `\`${label}\``,
+      time(saving.seconds),
+      time(saving.report.seconds.checkpoint),
+      time(plain.seconds),
+      `**${ratio(saving.seconds, plain.seconds)}**`,
+    ])
   }
-  return table(["Build", "Total", "Checkpoints", "Share"], rows)
+  return table(["Build", "With checkpoints", "Of that, waiting for them", "Without", "Ratio"], rows)
 }

@@ -20,18 +20,20 @@ async function poorOrder(bench: Bench): Promise<string> {
 }
 
 export async function run(bench: Bench): Promise<string> {
-  const { report, seconds, peakBytes } = await bench.build(bench.largeGraph, ["--order", await poorOrder(bench)])
+  const flags = ["--order", await poorOrder(bench)]
+  const plain = await bench.build(bench.largeGraph, [...flags, "--no-checkpoint"])
+  const { report, seconds, peakBytes } = await bench.build(bench.largeGraph, flags)
   const verdict = succeeded(await measure([...HUBLABEL, "verify", bench.output, "--samples=2"])).stdout.trim()
   const { singleNs } = await queryTimes(bench.output, 1)
   return paragraphs(
     table(
-      ["Labels", "Index", "Whole build", "Of that, checkpoints", "Peak memory", "Query"],
+      ["Labels", "Index", "Whole build", "Without checkpoints", "Peak memory", "Query"],
       [
         [
           whole(report.labels),
           mebibytes(statSync(bench.output).size),
           time(seconds),
-          time(report.seconds.checkpoint),
+          time(plain.seconds),
           mebibytes(peakBytes),
           nanoseconds(singleNs),
         ],

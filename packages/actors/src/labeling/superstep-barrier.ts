@@ -1,5 +1,6 @@
 import { EVERY_HUB, type Growth, type Labeling, NEXT, TOTAL, USED } from "@hublabel/core"
 import * as Effect from "effect/Effect"
+import * as Fiber from "effect/Fiber"
 import * as Predicate from "effect/Predicate"
 import * as Rpc from "effect/rpc/Rpc"
 import * as RpcGroup from "effect/rpc/RpcGroup"
@@ -59,6 +60,7 @@ export function superstepBarrier(node: Node, setup: BarrierSetup): Actor<RpcGrou
   let trees = peers.nodes
   let thinned = { below: 0, searchSeconds: 0 }
   let labels = setup.mark?.labels ?? 0
+  let saving: Fiber.Fiber<void, BuildFailure> | undefined
 
   const inMemory = <A, E>(phase: Effect.Effect<A, E | OutOfRoom>): Effect.Effect<A, E | BuildFailure> =>
     Effect.catchIf(
@@ -67,10 +69,11 @@ export function superstepBarrier(node: Node, setup: BarrierSetup): Actor<RpcGrou
       () => table.Refuse({ slotsLabeled: derived }),
     )
 
-  const checkpointIf = Effect.fnUntraced(function* (due: boolean): Effect.fn.Return<void, BuildFailure> {
-    if (!due) return
-    yield* journal.timed("checkpoint", table.Checkpoint({ mark: { ranked, rooted, derived, labels } }))
+  const awaitCheckpoint = Effect.suspend(() => (saving ? journal.timed("checkpoint", Fiber.join(saving)) : Effect.void))
+  const startCheckpoint = Effect.fnUntraced(function* (): Effect.fn.Return<void, BuildFailure> {
+    yield* awaitCheckpoint
     cadence.saved()
+    saving = yield* Effect.forkChild(table.Checkpoint({ mark: { ranked, rooted, derived, labels } }))
   })
 
   function nextGrowth(): Growth {
@@ -168,7 +171,8 @@ export function superstepBarrier(node: Node, setup: BarrierSetup): Actor<RpcGrou
     plan = policy.next(plan, outcome)
     if (settings.peel && rooted < coreSize) yield* thinIfDue()
     yield* reportTrees(rooted, 0)
-    yield* checkpointIf(notes.some((each) => each.due))
+    // The next commit moves the core's rows, so it must not start before they are saved.
+    if (notes.some((each) => each.due)) yield* Effect.andThen(startCheckpoint(), awaitCheckpoint)
   })
 
   const deriveUpTo = Effect.fnUntraced(function* (end: number): Effect.fn.Return<void, BuildFailure> {
@@ -183,7 +187,8 @@ export function superstepBarrier(node: Node, setup: BarrierSetup): Actor<RpcGrou
     labels += global.counters[USED] - before
     const vertices = hierarchy.slotOf.length
     yield* journal.progress("deriving", (derived - coreSize) / (vertices - coreSize), labels)
-    yield* checkpointIf(derived < vertices && notes.includes(true))
+    // Derived rows are final, so the workers go on while they are saved.
+    if (derived < vertices && notes.includes(true)) yield* startCheckpoint()
   })
 
   const handlers = protocol.toLayer({
@@ -195,6 +200,7 @@ export function superstepBarrier(node: Node, setup: BarrierSetup): Actor<RpcGrou
       for (const end of hierarchy.levelEnds) {
         while (derived < end) yield* deriveUpTo(Math.min(end, derived + DERIVE_STEP))
       }
+      yield* awaitCheckpoint
     }),
   })
   return { name: "superstep barrier", protocol, handlers }
