@@ -1,21 +1,25 @@
 import { readFileSync, statSync, writeFileSync } from "node:fs"
 import { join } from "node:path"
+import { idOf, parseGraph } from "@hublabel/core"
 import { type Bench, HUBLABEL } from "../support/bench.ts"
 import { mebibytes, nanoseconds, paragraphs, table, time, whole } from "../support/markdown.ts"
 import { measure, succeeded } from "../support/measure.ts"
 import { queryTimes } from "./queries.ts"
 
 /** On a million vertices that makes some 5 GiB of labels, past the 4 GiB at which WebAssembly's memory ends. */
-const MOVED_VERTICES = 1200
+const MOVED_VERTICES = 600
 
-/** A good order with its last vertices moved to the front. They cover hardly a path, so each is a hub of most. */
+/** A good order with dead ends moved to the front. No path leads through one, so each is a hub of every vertex. */
 async function poorOrder(bench: Bench): Promise<string> {
-  const ids = readFileSync(await bench.order(bench.largeGraph), "utf8")
+  const { vertexCount, offsets, ids } = parseGraph(readFileSync(await bench.graph(bench.largeGraph))).graph
+  const degree = (vertex: number): number => offsets[vertex + 1] - offsets[vertex]
+  const byDegree = Array.from({ length: vertexCount }, (_, vertex) => vertex).sort((a, b) => degree(a) - degree(b))
+  const moved = byDegree.slice(0, MOVED_VERTICES).map((vertex) => idOf(ids, vertex))
+  const good = readFileSync(await bench.order(bench.largeGraph), "utf8")
     .trim()
     .split("\n")
-  const moved = ids.splice(-MOVED_VERTICES)
   const path = join(bench.scratch, "poor.order")
-  writeFileSync(path, `${moved.concat(ids).join("\n")}\n`)
+  writeFileSync(path, `${[...new Set([...moved, ...good])].join("\n")}\n`)
   return path
 }
 
