@@ -106,6 +106,16 @@ test("the stream reports each phase and ends with the report", async () => {
   expect(readdirSync(directory)).toEqual(["index.hl"])
 })
 
+test("worker threads see the whole of a table that reserves just over 4 GiB", async () => {
+  // A table reserves 8 n (n + 4) bytes. For this n, what passes 4 GiB is too little for a star's labels.
+  const vertices = 23_169
+  const edges = Array.from({ length: vertices - 1 }, (_, leaf) => [0, leaf + 1, 1] as const)
+  const options = { graph: { edges, directed: false }, output, threads: 2, maxMemory: 2 ** 33 }
+  for (const peel of [true, false]) {
+    expect(await Effect.runPromise(build({ ...options, peel }))).toMatchObject({ labels: 2 * vertices - 1 })
+  }
+})
+
 test("failures are typed", async () => {
   const failure = (options: Partial<BuildOptions>) =>
     Effect.runPromise(Effect.flip(build({ graph: { edges: [[1, 2]] }, output, ...options })))

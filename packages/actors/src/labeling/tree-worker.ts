@@ -21,8 +21,8 @@ import * as Effect from "effect/Effect"
 import * as Rpc from "effect/rpc/Rpc"
 import * as RpcGroup from "effect/rpc/RpcGroup"
 import * as Schema from "effect/Schema"
-import { opaque } from "../runtime/actor.ts"
 import { catchThrown } from "../runtime/catch-thrown.ts"
+import { opaque } from "../runtime/opaque.ts"
 import { type ThreadActor, threadEntry } from "../runtime/threads.ts"
 
 export class OutOfRoom extends Schema.TaggedError<OutOfRoom>()("OutOfRoom", {}) {}

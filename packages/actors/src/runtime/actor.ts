@@ -6,10 +6,8 @@ import type * as Rpc from "effect/rpc/Rpc"
 import * as RpcClient from "effect/rpc/RpcClient"
 import type * as RpcGroup from "effect/rpc/RpcGroup"
 import * as RpcServer from "effect/rpc/RpcServer"
-import * as Schema from "effect/Schema"
 import type * as Scope from "effect/Scope"
 import * as Semaphore from "effect/Semaphore"
-import * as Transferable from "effect/workers/Transferable"
 
 /** A typed protocol and the handlers that hold its private state. It takes one message at a time. */
 export interface Actor<Rpcs extends Rpc.Any, R = never> {
@@ -26,13 +24,6 @@ export const MAILBOX_SIZE = 4
 
 /** An actor's thread crashed, or one of its handlers did. */
 export class ActorError extends Data.TaggedError("ActorError")<{ readonly message: string }> {}
-
-/** Data from our own code that crosses threads as it is: shared arrays stay shared, and nothing is decoded. */
-export const opaque = <A>(): Schema.Codec<A> =>
-  Transferable.schema(
-    Schema.declare((_value): _value is A => true),
-    () => [],
-  ) as unknown as Schema.Codec<A>
 
 export const SERVER_OPTIONS = { concurrency: 1, disableFatalDefects: true, disableTracing: true } as const
 
