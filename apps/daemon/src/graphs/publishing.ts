@@ -28,7 +28,7 @@ export interface Publishing {
   readonly describe: (name: string) => Outcome<PublishedGraph | undefined>
 }
 
-export const noSuchGraph = (name: string): Outcome<never> =>
+const noSuchGraph = (name: string): Outcome<never> =>
   refuse("not_found", `There is no graph ${quoted(name)}. "hublabel graphs" lists them.`)
 
 const withoutKey = ({ key: _, ...version }: Version): GraphVersion => version

@@ -30,8 +30,8 @@ export interface Policy {
 }
 
 /** The paper's α, and its threshold for Ψ on scale-free graphs. */
-export const DEFAULT_ALPHA = 4
-export const DEFAULT_PSI = 100
+const DEFAULT_ALPHA = 4
+const DEFAULT_PSI = 100
 
 /** With fewer, the first trees make too few redundant labels to pay for warming up a second kernel. */
 const PLANT_FROM_THREADS = 4

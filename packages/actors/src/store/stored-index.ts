@@ -25,7 +25,7 @@ import { type Manifest, readManifest, shardFileName } from "./manifest.ts"
 import { fileOutput } from "./output.ts"
 
 /** Opens an index or a shard, and reads its header alone. The reader's methods throw `IndexError`. */
-export const openIndexFile = Effect.fnUntraced(function* (
+const openIndexFile = Effect.fnUntraced(function* (
   path: string,
 ): Effect.fn.Return<IndexReader, IndexError, Scope.Scope> {
   const descriptor = yield* Effect.acquireRelease(
@@ -87,8 +87,7 @@ export const openParts = Effect.fnUntraced(function* (
   return shards
 })
 
-export const loadPart = (reader: IndexReader): Effect.Effect<IndexData, IndexError> =>
-  runSteps(IndexError, reader.load())
+const loadPart = (reader: IndexReader): Effect.Effect<IndexData, IndexError> => runSteps(IndexError, reader.load())
 
 /** Loads an index file, or joins a shard directory in memory. */
 export const loadIndex = (path: string): Effect.Effect<IndexData, IndexError> =>

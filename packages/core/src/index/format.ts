@@ -3,11 +3,11 @@ import { checksum } from "./checksum.ts"
 import type { Tally } from "./digest.ts"
 import { damagedIndex, IndexError, newerIndex } from "./index-error.ts"
 
-export const FORMAT_VERSION = 1
+const FORMAT_VERSION = 1
 export const PREAMBLE_BYTES = 64
 export const PAGE_BYTES = 65_536
 /** Sections and the metadata are padded to a multiple of this. */
-export const ALIGNMENT_BYTES = 32
+const ALIGNMENT_BYTES = 32
 const MAGIC = Uint8Array.from("\x89HUBLBL\n", (char) => char.charCodeAt(0))
 const PREAMBLE_CHECKED_BYTES = 48
 

@@ -36,7 +36,7 @@ export function requireWhole({ metadata: { shard }, source }: IndexReader): void
   throw new IndexError(source.name, "shards", problem)
 }
 
-export function hubIndex({ info, graph, labels }: IndexData): HubIndex {
+function hubIndex({ info, graph, labels }: IndexData): HubIndex {
   const lookup = makeLookup(labels)
   const resolve = vertexResolver(graph.ids)
   const resolvePairs = pairResolver(resolve)

@@ -5,7 +5,7 @@ import { type Link, persist, tidy } from "./link.ts"
 import { ALL_DATA, STREAM_PREFIX } from "./names.ts"
 
 /** How long the server keeps a frame, and how long a stream must lie unused to count as abandoned. */
-export const EXPIRY_MS = 60 * 60 * 1000
+const EXPIRY_MS = 60 * 60 * 1000
 /** A repeat that comes later than this is stored again, and dropped by its receiver. */
 const DUPLICATE_WINDOW_MS = 2 * 60 * 1000
 

@@ -67,7 +67,7 @@ export function byLines<A>(rows: Rows, reader: RowReader<A>): ByteReader<A> {
   }
 }
 
-export function binaryFile(file: string, line: number): InputError {
+function binaryFile(file: string, line: number): InputError {
   const problem = "there is a NUL byte, so this is a binary file and not text. Check the path, or name its --encoding."
   return new InputError("Encoding", file, line, problem)
 }
