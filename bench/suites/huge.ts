@@ -1,6 +1,6 @@
 import { readFileSync, statSync, writeFileSync } from "node:fs"
 import { join } from "node:path"
-import { idOf, parseGraph } from "@hublabel/core"
+import { degrees, idOf, parseGraph } from "@hublabel/core"
 import { type Bench, HUBLABEL } from "../support/bench.ts"
 import { mebibytes, nanoseconds, paragraphs, table, time, whole } from "../support/markdown.ts"
 import { measure, succeeded } from "../support/measure.ts"
@@ -11,13 +11,11 @@ const MOVED_VERTICES = 600
 
 /** A good order with dead ends moved to the front. No path leads through one, so each is a hub of every vertex. */
 async function poorOrder(bench: Bench): Promise<string> {
-  const { vertexCount, offsets, ids } = parseGraph(readFileSync(await bench.graph(bench.largeGraph))).graph
-  const degree = (vertex: number): number => offsets[vertex + 1] - offsets[vertex]
-  const byDegree = Array.from({ length: vertexCount }, (_, vertex) => vertex).sort((a, b) => degree(a) - degree(b))
-  const moved = byDegree.slice(0, MOVED_VERTICES).map((vertex) => idOf(ids, vertex))
-  const good = readFileSync(await bench.order(bench.largeGraph), "utf8")
-    .trim()
-    .split("\n")
+  const { graph } = parseGraph(readFileSync(await bench.graph(bench.largeGraph)))
+  const degree = degrees(graph)
+  const byDegree = Array.from(degree.keys()).sort((a, b) => degree[a] - degree[b])
+  const moved = byDegree.slice(0, MOVED_VERTICES).map((vertex) => idOf(graph.ids, vertex))
+  const good = await bench.orderIds(bench.largeGraph)
   const path = join(bench.scratch, "poor.order")
   writeFileSync(path, `${[...new Set([...moved, ...good])].join("\n")}\n`)
   return path

@@ -66,12 +66,16 @@ export class Bench {
     })
   }
 
+  async orderIds(name: string): Promise<string[]> {
+    return readFileSync(await this.order(name), "utf8")
+      .trim()
+      .split("\n")
+  }
+
   /** The arguments of the paper authors' programs, whose order starts with a count and numbers vertices from 0. */
   async peerArguments(name: string, threads: number): Promise<string[]> {
     const order = await this.file(`${name}.peer-order`, async () => {
-      const ids = readFileSync(await this.order(name), "utf8")
-        .trim()
-        .split("\n")
+      const ids = await this.orderIds(name)
       return `${ids.length}\n${ids.map((id) => Number(id) - 1).join("\n")}\n`
     })
     return ["-g", await this.graph(name), "-o", order, "-p", String(threads)]
