@@ -36,17 +36,19 @@ export function opaque<A>(): Schema.Codec<A> {
 
 function wrap<A>(value: A): Parcel<A> {
   const spans: Span[] = []
-  const visit = (part: unknown, parent: Span["path"], key: string | number): void => {
+  const path: Array<string | number> = []
+  const visit = (part: unknown, key: string | number): void => {
     if (typeof part !== "object" || part === null) return
-    const path = [...parent, key]
     if (ArrayBuffer.isView(part)) {
       const { byteOffset, byteLength, length } = part as TypedArray
-      if (byteOffset + byteLength >= CLONED_BYTES) spans.push({ path, byteOffset, length })
-    } else
-      for (const inner of Array.isArray(part) ? part.keys() : Object.keys(part))
-        visit((part as Tree)[inner], path, inner)
+      if (byteOffset + byteLength >= CLONED_BYTES) spans.push({ path: [...path, key], byteOffset, length })
+      return
+    }
+    path.push(key)
+    for (const inner of Array.isArray(part) ? part.keys() : Object.keys(part)) visit((part as Tree)[inner], inner)
+    path.pop()
   }
-  visit(value, [], "value")
+  visit(value, "value")
   return { value, spans }
 }
 
