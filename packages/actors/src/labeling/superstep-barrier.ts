@@ -42,7 +42,7 @@ const DERIVE_STEP = 1 << 16
 
 const counter = (name: string, description: string): Metric.Counter<number> =>
   Metric.counter(name, { description, incremental: true })
-const supersteps = counter("hublabel_supersteps_total", "Supersteps of trees")
+export const superstepsTotal = counter("hublabel_supersteps_total", "Supersteps of trees")
 const grownLabels = counter("hublabel_grown_labels_total", "Labels that trees made, before cleaning")
 const exploredVertices = counter("hublabel_explored_vertices_total", "Vertices that trees looked at")
 
@@ -125,7 +125,7 @@ export function superstepBarrier(node: Node, setup: BarrierSetup): Actor<RpcGrou
     pacer.learn(end - rooted, notes)
     rooted = end
     journal.supersteps++
-    yield* Metric.update(supersteps, 1)
+    yield* Metric.update(superstepsTotal, 1)
 
     // PLaNT prunes by the common hubs alone, and so do a cluster's sampled trees.
     const prunesByAll = pacer.plan.kernel === "pruned" && (!clustered || ranked === coreSize)
