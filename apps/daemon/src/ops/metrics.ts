@@ -1,3 +1,4 @@
+import { superstepsTotal } from "@hublabel/actors"
 import * as Context from "effect/Context"
 import * as Effect from "effect/Effect"
 import * as Metric from "effect/Metric"
@@ -9,8 +10,6 @@ const counter = (name: string, description: string): Metric.Counter<number> =>
 const jobs = counter("hublabel_jobs_total", "Jobs that this daemon ended.")
 export const jobsEnded = (state: string): Metric.Counter<number> => Metric.withAttributes(jobs, { state })
 export const jobCrashes = counter("hublabel_job_crashes_total", "Attempts at a job that crashed.")
-/** Builds count these themselves. Under another description it would be a second series. */
-const supersteps = counter("hublabel_supersteps_total", "Supersteps of trees")
 export const serverCrashes = counter("hublabel_server_crashes_total", "Serving processes that failed.")
 export const jobSeconds = Metric.histogram("hublabel_job_duration_seconds", {
   description: "From a job's start to its end.",
@@ -19,7 +18,7 @@ export const jobSeconds = Metric.histogram("hublabel_job_duration_seconds", {
 
 /** Series that can start at zero do, so that a rate sees their first step. */
 export const startCounting: Effect.Effect<void> = Effect.forEach(
-  [...["succeeded", "failed", "cancelled"].map(jobsEnded), jobCrashes, supersteps, serverCrashes],
+  [...["succeeded", "failed", "cancelled"].map(jobsEnded), jobCrashes, superstepsTotal, serverCrashes],
   (metric) => Metric.update(metric, 0),
   { discard: true },
 )
