@@ -18,6 +18,33 @@ export interface Supervision {
 const FIRST_PAUSE_MS = 100
 const LONGEST_PAUSE_MS = 10_000
 
+export interface RestartPolicy<E, Crash extends E> {
+  readonly restarts: number
+  /** Any other failure is final. */
+  readonly isCrash: (error: E) => error is Crash
+  readonly onCrash: (crash: Crash) => Effect.Effect<void>
+}
+
+/**
+ * The one restart loop. It runs `life` again after each crash, and fails with the crash that leaves no restart. Actors
+ * that stand and fall together, such as the nodes of a build, are spawned in one `life`.
+ */
+export const restarting = Effect.fnUntraced(function* <A, E, Crash extends E, R>(
+  life: Effect.Effect<A, E, R>,
+  { restarts, isCrash, onCrash }: RestartPolicy<E, Crash>,
+): Effect.fn.Return<A, E, R> {
+  for (let left = restarts, pauseMs = 0; ; left--) {
+    const startedAt = yield* Clock.currentTimeMillis
+    const outcome = yield* Effect.result(life)
+    if (outcome._tag === "Success") return outcome.success
+    if (isCrash(outcome.failure)) yield* onCrash(outcome.failure)
+    if (!isCrash(outcome.failure) || left <= 0) return yield* Effect.fail(outcome.failure)
+    if ((yield* Clock.currentTimeMillis) - startedAt > LONGEST_PAUSE_MS) pauseMs = 0
+    if (pauseMs > 0) yield* Effect.sleep(pauseMs)
+    pauseMs = Math.min(LONGEST_PAUSE_MS, 2 * pauseMs || FIRST_PAUSE_MS)
+  }
+})
+
 /**
  * An address that outlives its actor. `start` spawns the actor and gives it its state, in a scope of its own, and runs
  * again after each death. A failure of the first start is the caller's. A message that the actor held when it died
@@ -37,7 +64,7 @@ export const supervise = Effect.fnUntraced(function* <Rpcs extends Rpc.Any, E ex
     Deferred.doneUnsafe(waiting, outcome)
   }
 
-  /** One start and the life that follows it. Gives what ended it. */
+  /** One start and the life that follows it. Fails with what ended it. */
   const incarnation = Effect.scoped(
     Effect.flatMap(start, (address) => {
       current = address
@@ -52,19 +79,16 @@ export const supervise = Effect.fnUntraced(function* <Rpcs extends Rpc.Any, E ex
       tellWaiting(Effect.fail(error))
       return Effect.succeed(error)
     }),
+    Effect.flatMap(Effect.fail),
   )
 
-  const run = Effect.gen(function* () {
-    for (let left = restarts, pauseMs = 0; ; left--) {
-      const startedAt = yield* Clock.currentTimeMillis
-      const error = yield* incarnation
-      yield* onCrash(error, current?.[VITALS].pid)
-      if (left === 0) return life.end(error)
-      if ((yield* Clock.currentTimeMillis) - startedAt > LONGEST_PAUSE_MS) pauseMs = 0
-      if (pauseMs > 0) yield* Effect.sleep(pauseMs)
-      pauseMs = Math.min(LONGEST_PAUSE_MS, 2 * pauseMs || FIRST_PAUSE_MS)
-    }
+  const isCrash = (_: E | ActorError): _ is ActorError => current !== undefined
+  const run = restarting(incarnation, {
+    restarts,
+    isCrash,
+    onCrash: (error) => onCrash(error, current?.[VITALS].pid),
   }).pipe(
+    Effect.catchIf(isCrash, (error) => Effect.sync(() => life.end(error))),
     Effect.onError((cause) => Deferred.failCause(first, cause)),
     Effect.ensuring(Effect.sync(() => tellWaiting(Effect.fail(life.end(stopped("supervised actor")))))),
   )
