@@ -6,7 +6,7 @@
  * ```
  */
 export { connectDaemons, DaemonClient } from "./src/client/daemon-client.ts"
-export type { JobInput, SubmitOptions } from "./src/client/submit.ts"
+export type { JobInput, SubmitOptions, SubmitUpdateOptions } from "./src/client/submit.ts"
 export { Daemon } from "./src/daemon.ts"
 export { DaemonError, type DaemonErrorReason } from "./src/daemon-error.ts"
 export { smallHeap } from "./src/ops/heap.ts"

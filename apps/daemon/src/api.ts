@@ -10,7 +10,7 @@ import { Staging } from "./jobs/staging.ts"
 import { checkName } from "./protocol/ids.ts"
 import { answer } from "./protocol/json.ts"
 import { page } from "./protocol/paging.ts"
-import { ById, ByName, Nothing, PageRequest, SubmitRequest } from "./protocol/requests.ts"
+import { ById, ByName, Nothing, PageRequest, SubmitRequest, UpdateRequest } from "./protocol/requests.ts"
 import { daemonSubject, SUBJECTS } from "./protocol/subjects.ts"
 import { Store } from "./store/store.ts"
 
@@ -48,6 +48,7 @@ export const answerClients = Effect.gen(function* () {
 
   yield* answer(nats, SUBJECTS.limits, Nothing, () => admission.limits)
   yield* answer(nats, SUBJECTS.submit, SubmitRequest, admission.submit)
+  yield* answer(nats, SUBJECTS.update, UpdateRequest, admission.update)
   yield* answer(nats, SUBJECTS.cancel, ById, ({ id }) => jobs.cancel(id))
   yield* answer(nats, SUBJECTS.status, ById, ({ id }) =>
     Effect.flatMap(jobs.find(id), (job) => (job === undefined ? noSuchJob(id) : Effect.succeed(job))),

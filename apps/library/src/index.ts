@@ -56,6 +56,7 @@ export {
   type PublishedGraph,
   type Submission,
   type SubmitOptions,
+  type SubmitUpdateOptions,
 } from "@hublabel/daemon"
 export {
   type FileOptions,

@@ -1,16 +1,13 @@
-import type { JobInput } from "@hublabel/daemon"
 import { MODES } from "@hublabel/query"
 import * as Command from "effect/cli/Command"
 import * as Flag from "effect/cli/Flag"
 import * as Effect from "effect/Effect"
 import { buildFlags, buildOptionsOf, graphOperand } from "../flags/build.ts"
 import { jsonFlag, optional, toggle, wholeNumber } from "../flags/common.ts"
-import { withDaemons } from "../flags/daemon-client.ts"
+import { handOverFlags, jobInput, withDaemons } from "../flags/daemon-client.ts"
 import { MAX_LOCAL_NODES } from "../flags/launcher.ts"
 import { natsFlags } from "../flags/nats.ts"
-import { describeSuccess, showJob } from "../output/daemon.ts"
-import { note, print, printJson } from "../output/print.ts"
-import { progressDisplay } from "../output/progress.ts"
+import { reportSubmission } from "../output/daemon.ts"
 
 export const submitCommand = Command.make(
   "submit",
@@ -22,8 +19,7 @@ export const submitCommand = Command.make(
       nodes: optional(wholeNumber("nodes", 1, MAX_LOCAL_NODES), "Run a cluster build with this many nodes", "Q"),
       reuseOrder: toggle("reuse-order", "Carry over the order of the version that this one replaces"),
     },
-    wait: toggle("wait", "Show progress until the graph is served. Ctrl-C leaves the job running"),
-    onDaemon: toggle("on-daemon", "The files are absolute paths on the daemon's machine, under its --allow-read"),
+    ...handOverFlags,
     flags: buildFlags,
     json: jsonFlag,
     nats: natsFlags,
@@ -31,25 +27,14 @@ export const submitCommand = Command.make(
   Effect.fnUntraced(function* ({ path, job, wait, onDaemon, flags, json, nats }) {
     const { graph, order, output: _, ...labeling } = yield* buildOptionsOf(path, "", flags)
     const { file: __, ...reading } = { file: path, ...graph }
-    const input = (file: string): JobInput => (onDaemon ? { daemonFile: file } : { file })
-    yield* withDaemons(
-      nats,
-      Effect.fnUntraced(function* (daemons) {
-        const submitted = yield* daemons.submit({
-          ...labeling,
-          ...job,
-          graph: { ...reading, ...input(path) },
-          order: typeof order === "object" ? input(flags.order as string) : order,
-        })
-        const { id, name, version, duplicate } = submitted
-        const what = `version ${version} of "${name}"`
-        yield* note(duplicate ? `Job ${id} already has this graph and these options, as ${what}.` : `Queued ${what}.`)
-        if (!json) yield* print(`${id}\n`)
-        if (!wait) return json ? yield* printJson(submitted) : undefined
-        const done = yield* Effect.scoped(Effect.flatMap(progressDisplay, (show) => daemons.wait(id, showJob(show))))
-        yield* note(...describeSuccess(done).slice(duplicate ? -1 : 0))
-        if (json) yield* printJson({ ...done, duplicate })
-      }),
+    const options = {
+      ...labeling,
+      ...job,
+      graph: { ...reading, ...jobInput(path, onDaemon) },
+      order: typeof order === "object" ? jobInput(flags.order as string, onDaemon) : order,
+    }
+    yield* withDaemons(nats, (daemons) =>
+      Effect.flatMap(daemons.submit(options), (submitted) => reportSubmission(daemons, submitted, { wait, json })),
     )
   }),
 ).pipe(

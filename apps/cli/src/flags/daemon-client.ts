@@ -1,9 +1,17 @@
 import type { NatsError } from "@hublabel/actors"
-import { connectDaemons, type DaemonClient, DaemonError } from "@hublabel/daemon"
+import { connectDaemons, type DaemonClient, DaemonError, type JobInput } from "@hublabel/daemon"
 import * as Effect from "effect/Effect"
 import type * as Scope from "effect/Scope"
 import { type UsageError, usage } from "../output/failure.ts"
+import { toggle } from "./common.ts"
 import { type NatsFlags, natsOptionsOf } from "./nats.ts"
+
+export const handOverFlags = {
+  wait: toggle("wait", "Show progress until the daemon serves the graph. Ctrl-C leaves the job running"),
+  onDaemon: toggle("on-daemon", "The files are absolute paths on the daemon's machine, under its --allow-read"),
+}
+
+export const jobInput = (file: string, onDaemon: boolean): JobInput => (onDaemon ? { daemonFile: file } : { file })
 
 /** What a daemon calls a bad request came from the command line. */
 export const asWrongUsage = <A, E, R>(effect: Effect.Effect<A, E, R>): Effect.Effect<A, E | UsageError, R> =>

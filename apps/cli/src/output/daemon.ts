@@ -1,9 +1,9 @@
 import type { BuildProgress } from "@hublabel/actors"
 import { terminalText } from "@hublabel/core"
-import type { Job, PublishedGraph } from "@hublabel/daemon"
+import type { DaemonClient, DaemonError, Job, PublishedGraph, Submission } from "@hublabel/daemon"
 import * as Effect from "effect/Effect"
-import { count, duration } from "./print.ts"
-import type { ShowProgress } from "./progress.ts"
+import { count, duration, note, type OutputError, print, printJson } from "./print.ts"
+import { progressDisplay, type ShowProgress } from "./progress.ts"
 
 function table(rows: ReadonlyArray<ReadonlyArray<string | number>>): string {
   const cells = rows.map((row) => row.map((cell) => terminalText(String(cell))))
@@ -17,7 +17,9 @@ const toSeconds = (time: string): string => time.replace(/\.\d+Z$/, "Z")
 function detail({ progress, result, error }: Job): string {
   if (error !== null) return error.message
   if (progress !== null) return `${progress.phase} ${Math.floor(100 * progress.fraction)}%`
-  return result === null ? "" : `${count(result.labels)} labels in ${duration(result.seconds)}`
+  if (result === null) return ""
+  const update = result.baseVersion === undefined ? "" : `, as an update of version ${result.baseVersion}`
+  return `${count(result.labels)} labels in ${duration(result.seconds)}${update}`
 }
 
 export const jobTable = (jobs: ReadonlyArray<Job>): string =>
@@ -43,7 +45,7 @@ export const graphTable = (graphs: ReadonlyArray<PublishedGraph>): string =>
   ])
 
 /** Shows a job as a build is shown, with its state for a phase while it has no other. */
-export const showJob =
+const showJob =
   (show: ShowProgress) =>
   ({ state, progress, finishedAt }: Job): Effect.Effect<void> => {
     if (finishedAt !== null || (state === "running" && progress === null)) return Effect.void
@@ -53,15 +55,33 @@ export const showJob =
   }
 
 /** The summary of a job that succeeded. */
-export function describeSuccess({ name, version, mode, result }: Job): string[] {
+function describeSuccess({ name, version, mode, result }: Job): string[] {
   if (result === null) return []
-  const { notes, built, labels, resumedLabels, seconds, digest } = result
+  const { notes, built, labels, resumedLabels, seconds, digest, baseVersion, labelsBefore = 0 } = result
+  const before = baseVersion === undefined ? "" : `, where version ${baseVersion} had ${count(labelsBefore)}`
   return [
     ...notes,
     ...(resumedLabels > 0 ? [`Resumed from a checkpoint of ${count(resumedLabels)} labels.`] : []),
     built
-      ? `Made ${count(labels)} labels in ${duration(seconds)}.`
+      ? `Made ${count(labels)} labels in ${duration(seconds)}${before}.`
       : "Took a stored index of the same graph and options.",
     `Version ${version} of "${name}" is served in ${mode} mode. Digest ${digest}.`,
   ].map(terminalText)
 }
+
+/** Prints a job that was just submitted, and with `wait` follows it to its end. */
+export const reportSubmission = Effect.fnUntraced(function* (
+  daemons: DaemonClient["Service"],
+  submitted: Submission,
+  { wait, json }: { readonly wait: boolean; readonly json: boolean },
+): Effect.fn.Return<void, DaemonError | OutputError> {
+  const { id, name, version, kind, duplicate } = submitted
+  const what = `version ${version} of "${name}"`
+  const input = kind === "update" ? "these changes" : "this graph"
+  yield* note(duplicate ? `Job ${id} already has ${input} and these options, as ${what}.` : `Queued ${what}.`)
+  if (!json) yield* print(`${id}\n`)
+  if (!wait) return json ? yield* printJson(submitted) : undefined
+  const done = yield* Effect.scoped(Effect.flatMap(progressDisplay, (show) => daemons.wait(id, showJob(show))))
+  yield* note(...describeSuccess(done).slice(duplicate ? -1 : 0))
+  if (json) yield* printJson({ ...done, duplicate })
+})

@@ -18,18 +18,18 @@ import {
   readOrder,
   type Source,
   shardOutput,
+  updateNode,
   verifyIndex,
 } from "@hublabel/actors"
-import { carryOverOrder, describeReading, type IndexInfo, type LoadedGraph } from "@hublabel/core"
+import { carryOverOrder, describeChanges, describeReading, type IndexInfo, type LoadedGraph } from "@hublabel/core"
 import * as Effect from "effect/Effect"
 import * as Layer from "effect/Layer"
-import type * as Scope from "effect/Scope"
 import type { JobFailure, JobProgress, JobResult } from "../protocol/job.ts"
 import { CHILD_WAIT_MS } from "../settings.ts"
 import { indexPath } from "../store/index-path.ts"
 import { FORMAT } from "../versioned.ts"
 import { unpackOrder } from "./order-file.ts"
-import type { AdoptTask, BuildTask, LabelTask, StagedFile } from "./task.ts"
+import type { AdoptTask, BuildTask, LabelTask, StagedChanges, StagedFile, StagedGraph } from "./task.ts"
 
 /** With more new vertices than this, ordering afresh pays for itself. */
 const MOST_ADDED = 0.25
@@ -42,7 +42,7 @@ type Tell = (progress: JobProgress) => void
 /** What a build's process does. */
 export const runTask = (task: BuildTask, tell: Tell): Effect.Effect<JobResult, JobFailure> =>
   giveWay(task.nice).pipe(
-    Effect.andThen(task._tag === "Label" ? Effect.scoped(label(task, task.output, tell)) : adopt(task, task.output)),
+    Effect.andThen(task._tag === "Label" ? label(task, task.output, tell) : adopt(task, task.output)),
     Effect.mapError((error) => ({ code: codeOf(error), message: error.message.slice(0, LONGEST_MESSAGE) })),
   )
 
@@ -85,18 +85,44 @@ const adopt = Effect.fnUntraced(function* (
   return resultOf((yield* verifyIndex(indexPath(output, nodes), 0)).info)
 })
 
-const label = Effect.fnUntraced(function* (
-  task: LabelTask,
-  output: string,
-  tell: Tell,
-): Effect.fn.Return<JobResult, Failure, Scope.Scope> {
-  const { job, node, nodes, order, options } = task
-  const graph = yield* Effect.cached(readGraph(sourceOf(task.graph), options))
-  const carried = task.earlierOrder === undefined ? undefined : yield* carry(task.earlierOrder, yield* graph)
+/** What a build and an update both need. */
+interface Work extends Pick<NodeBuild, "output" | "onProgress"> {
+  readonly options: LabelTask["options"]
+}
+
+function label(task: LabelTask, output: string, tell: Tell): Effect.Effect<JobResult, Failure> {
+  const { job, node, nodes, inputs, options } = task
   const server = { url: "", ...natsOptionsFromEnvironment(task.server), waitMs: CHILD_WAIT_MS }
   const exchange =
     nodes === 1 ? Exchange.layerSolo : Layer.provide(natsExchangeLayer({ job, node, nodes }), Nats.layer(server))
+  const work: Work = {
+    options: { ...options, checkpointSeconds: options.checkpoint === false ? Infinity : options.checkpointSeconds },
+    output: nodes === 1 ? fileOutput(indexPath(output, nodes)) : shardOutput(output),
+    onProgress: node === 0 ? progressTeller(tell) : undefined,
+  }
+  return Effect.provide("changes" in inputs ? update(inputs, work) : build(inputs, work), exchange)
+}
+
+const update = Effect.fnUntraced(function* (
+  { index, changes: file }: StagedChanges,
+  { options, output, onProgress }: Work,
+): Effect.fn.Return<JobResult, Failure, Exchange> {
+  const input = { ...options, bytes: sourceOf(file).bytes, filename: file.name }
+  const report = yield* updateNode({ ...options, index, changes: input, onProgress }, output)
+  const { changes, labelsBefore, resumedLabels } = report
+  const said = { warnings: changes.warnings, notes: describeChanges(changes) }
+  return { ...resultOf(report), built: true, resumedLabels, ...said, labelsBefore, changes }
+})
+
+const build = Effect.fnUntraced(function* (
+  { graph: file, order, earlierOrder }: StagedGraph,
+  work: Work,
+): Effect.fn.Return<JobResult, Failure, Exchange> {
+  const { options } = work
+  const graph = yield* Effect.cached(readGraph(sourceOf(file), options))
+  const carried = earlierOrder === undefined ? undefined : yield* carry(earlierOrder, yield* graph)
   const report = yield* buildNode({
+    ...work,
     graph,
     order:
       carried?.order !== undefined
@@ -105,10 +131,7 @@ const label = Effect.fnUntraced(function* (
           ? order
           : ({ graph: { ids }, summary }) =>
               readOrder(sourceOf(order), ids, { ...options, onWarning: (doubt) => summary.warnings.push(doubt) }),
-    options: { ...options, checkpointSeconds: options.checkpoint === false ? Infinity : options.checkpointSeconds },
-    output: nodes === 1 ? fileOutput(indexPath(output, nodes)) : shardOutput(output),
-    onProgress: node === 0 ? progressTeller(tell) : undefined,
-  }).pipe(Effect.provide(exchange))
+  })
   return {
     ...resultOf(report),
     built: true,

@@ -86,7 +86,7 @@ function* make(): Effect.gen.Return<Builders["Service"], never, DaemonSettings |
     label: (attempt, inputs) => {
       const { job, nodes, output } = attempt
       const options = { ...attempt.options, ...limitsOf(attempt), maxBytes }
-      const task = { _tag: "Label", job, nodes, server, options, output, nice, ...inputs } as const
+      const task = { _tag: "Label", job, nodes, server, options, output, nice, inputs } as const
       return run(
         attempt,
         Array.from({ length: nodes }, (_, node) => ({ ...task, node })),

@@ -7,16 +7,25 @@ export interface StagedFile {
   readonly name: string
 }
 
-export interface StagedInputs {
+export interface StagedGraph {
   readonly graph: StagedFile
   readonly order: OrderMethod | StagedFile
   /** An order to carry over, in place of `order` where the graphs are alike. */
   readonly earlierOrder: string | undefined
 }
 
-/** One node's part of a build. */
-export interface LabelTask extends StagedInputs {
+export interface StagedChanges {
+  readonly changes: StagedFile
+  /** The index of the version that they apply to. */
+  readonly index: string
+}
+
+export type StagedInputs = StagedGraph | StagedChanges
+
+/** One node's part of a build or an update. */
+export interface LabelTask {
   readonly _tag: "Label"
+  readonly inputs: StagedInputs
   readonly job: string
   readonly node: number
   readonly nodes: number

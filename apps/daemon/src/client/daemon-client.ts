@@ -14,7 +14,7 @@ import { Job, type Submission } from "../protocol/job.ts"
 import { ask, SLOW_REQUEST_MS } from "../protocol/json.ts"
 import { ByName, type Page, pageOf } from "../protocol/requests.ts"
 import { SUBJECTS } from "../protocol/subjects.ts"
-import { type SubmitOptions, submit } from "./submit.ts"
+import { type SubmitOptions, type SubmitUpdateOptions, submit } from "./submit.ts"
 import { watch } from "./watch.ts"
 
 /**
@@ -34,6 +34,8 @@ export class DaemonClient extends Context.Service<
   {
     /** Uploads a graph and queues its build. The same graph and options again give the same job, so it is safe to retry. */
     submit(options: SubmitOptions): Effect.Effect<Submission, DaemonError | InputError>
+    /** Uploads changes and queues an update, which follows the name's earlier jobs. It is as safe to retry. */
+    update(options: SubmitUpdateOptions): Effect.Effect<Submission, DaemonError | InputError>
     job(id: string): Effect.Effect<Job, DaemonError>
     /** Oldest first. */
     readonly jobs: Effect.Effect<ReadonlyArray<Job>, DaemonError>
@@ -77,6 +79,7 @@ export const connectDaemons = Effect.fnUntraced(function* (
 
   return DaemonClient.of({
     submit: (given) => submit(jetStream, given),
+    update: (given) => submit(jetStream, given),
     job,
     jobs: list(SUBJECTS.jobs, Job),
     watch: (id) => watch(nats, id, job(id)),

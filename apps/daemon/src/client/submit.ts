@@ -1,7 +1,7 @@
 import { stat } from "node:fs/promises"
 import { basename } from "node:path"
 import { fileSource, type LabelingOptions, type OrderMethod, settingsOf } from "@hublabel/actors"
-import type { InputError, ReadOptions } from "@hublabel/core"
+import type { ChangesOptions, InputError, ReadOptions } from "@hublabel/core"
 import type { Mode } from "@hublabel/query"
 import * as Effect from "effect/Effect"
 import * as Stream from "effect/Stream"
@@ -12,7 +12,7 @@ import { checkName } from "../protocol/ids.ts"
 import { Submission } from "../protocol/job.ts"
 import { ask, REQUEST_MS, SLOW_REQUEST_MS } from "../protocol/json.ts"
 import { OUTAGE_MS, patiently } from "../protocol/patience.ts"
-import { type FileRef, JobOptions, Limits, type SubmitRequest } from "../protocol/requests.ts"
+import { type FileRef, JobOptions, Limits } from "../protocol/requests.ts"
 import { SUBJECTS } from "../protocol/subjects.ts"
 import { checkUploadSize } from "../protocol/upload-limit.ts"
 
@@ -38,15 +38,25 @@ export interface SubmitOptions extends LabelingOptions {
   readonly nodes?: number | undefined
 }
 
+/** The new version has the mode and the nodes of the one that it changes. */
+export interface SubmitUpdateOptions extends LabelingOptions {
+  readonly name: string
+  /** `directed` takes a change only as written, or both ways. By default, as the index is directed or symmetric. */
+  readonly changes: JobInput & Omit<ChangesOptions, "maxBytes"> & { readonly directed?: boolean | undefined }
+}
+
 /** That no daemon is there at the start is more likely a mistake than a restart. */
 const FIRST_ABSENT_MS = 1000
 
 export const submit = Effect.fnUntraced(function* (
   jetStream: JetStream["Service"],
-  given: SubmitOptions,
+  given: SubmitOptions | SubmitUpdateOptions,
 ): Effect.fn.Return<Submission, DaemonError | InputError> {
   const { nats } = jetStream
-  const { name, graph, order, reuseOrder, mode, nodes, checkpointSeconds } = given
+  const { name, checkpointSeconds } = given
+  const [subject, field, main] =
+    "graph" in given ? [SUBJECTS.submit, "graph", given.graph] : [SUBJECTS.update, "changes", given.changes]
+  const { order, reuseOrder, mode, nodes }: Partial<SubmitOptions> = "graph" in given ? given : {}
   // What can be refused without the upload is.
   yield* checkName(name)
   yield* Effect.catch(settingsOf(given, "auto", nodes ?? 1), ({ message }) => refuse("bad_request", message))
@@ -78,18 +88,18 @@ export const submit = Effect.fnUntraced(function* (
 
   // JSON has no Infinity.
   const checkpoints = checkpointSeconds === Infinity ? { checkpoint: false, checkpointSeconds: undefined } : {}
-  const flat: Record<string, unknown> = { ...given, ...graph, ...checkpoints }
+  const flat: Record<string, unknown> = { ...given, ...main, ...checkpoints }
   const options = Object.fromEntries(Object.keys(JobOptions.fields).map((option) => [option, flat[option]]))
-  const inputs = typeof order === "object" ? [graph, order] : [graph]
+  const inputs = typeof order === "object" ? [main, order] : [main]
   const timeoutMs = inputs.some((input) => "daemonFile" in input) ? SLOW_REQUEST_MS : 2 * REQUEST_MS
   let requests = 0
   const send = Effect.gen(function* () {
-    const files = { graph: yield* refer(graph), order: typeof order === "object" ? yield* refer(order) : order }
-    const request: SubmitRequest = { name, ...files, reuseOrder, mode, nodes, options }
+    const files = { [field]: yield* refer(main), order: typeof order === "object" ? yield* refer(order) : order }
+    const request = { name, ...files, reuseOrder, mode, nodes, options }
     // Sent twice, it gives the same job.
     const once = Effect.suspend(() => {
       requests++
-      return ask(nats, SUBJECTS.submit, request, Submission, timeoutMs)
+      return ask(nats, subject, request, Submission, timeoutMs)
     })
     return yield* patiently(once, OUTAGE_MS)
   })

@@ -23,12 +23,14 @@ export const RestoreRequest = Schema.Struct({ name: Schema.String, version: Vers
 export class Publishing extends Context.Service<
   Publishing,
   {
-    /** Makes a version in this store current. It fails with `conflict` when it comes too late. */
-    readonly publish: (name: string, version: Version) => Outcome<void>
+    /** Makes a version in this store current. It fails with `conflict` when it comes too late, or its `base` is not current. */
+    readonly publish: (name: string, version: Version, base: Version | undefined) => Outcome<void>
     /** Swaps the current and the previous version. */
     readonly rollBack: (name: string) => Outcome<PublishedGraph>
     /** The part of a rollback that falls to the daemon that holds the previous version. */
     readonly restore: (request: typeof RestoreRequest.Type) => Outcome<void>
+    /** Fails unless the daemon whose store has the version answers. */
+    readonly requireHolder: (name: string, version: Version) => Outcome<void>
     readonly remove: (name: string) => Outcome<void>
     readonly describe: (name: string) => Outcome<PublishedGraph | undefined>
   }
@@ -36,7 +38,7 @@ export class Publishing extends Context.Service<
   static readonly layer = Layer.effect(Publishing, Effect.gen(make))
 }
 
-const noSuchGraph = (name: string): Outcome<never> =>
+export const noSuchGraph = (name: string): Outcome<never> =>
   refuse("not_found", `There is no graph ${quoted(name)}. "hublabel graphs" lists them.`)
 
 const withoutKey = ({ key: _, ...version }: Version): GraphVersion => version
@@ -98,13 +100,23 @@ function* make(): Effect.gen.Return<Publishing["Service"], never, Nats | Store |
     return { name, serving, current: withoutKey(current), previous: previous && withoutKey(previous) }
   })
 
+  const requireHolder = Effect.fnUntraced(function* (name: string, { daemon, version }: Version) {
+    if (yield* isAnswered(nats, daemonSubject(daemon, "ping"))) return
+    const holder = `the daemon ${daemon}, which does not answer`
+    yield* refuse(
+      "unavailable",
+      `Version ${version} of "${name}" is in the store of ${holder}. Start it, or submit the graph again.`,
+    )
+  })
+
   return {
     describe,
-    publish: (name, version) =>
+    requireHolder,
+    publish: (name, version, base) =>
       holdings.changing(
         name,
         switchTo(name, version, ({ fence, current }) => {
-          if (version.version > fence) return Effect.void
+          if (version.version > fence && (base === undefined || isSame(current, base))) return Effect.void
           const since = current === null ? "it was removed" : "a later version was published"
           return refuse("conflict", `Version ${version.version} of "${name}" came too late: ${since} in the meantime.`)
         }),
@@ -120,10 +132,7 @@ function* make(): Effect.gen.Return<Publishing["Service"], never, Nats | Store |
       const { current, previous } = (yield* catalog.get(name)) ?? {}
       if (!current) return yield* noSuchGraph(name)
       if (!previous) return yield* refuse("conflict", `"${name}" has no previous version to roll back to.`)
-      if (!(yield* isAnswered(nats, daemonSubject(previous.daemon, "ping")))) {
-        const holder = `the daemon ${previous.daemon}, which does not answer`
-        return yield* refuse("unavailable", `Version ${previous.version} of "${name}" is in the store of ${holder}.`)
-      }
+      yield* requireHolder(name, previous)
       yield* ask(nats, daemonSubject(previous.daemon, "restore"), { name, version: previous }, Nothing, SLOW_REQUEST_MS)
       return (yield* describe(name)) ?? (yield* noSuchGraph(name))
     }),

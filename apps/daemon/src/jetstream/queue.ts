@@ -11,6 +11,12 @@ const STREAM = "hublabel-queue"
 const CONSUMER = "daemons"
 const PULL_MS = 2000
 
+export interface Offer {
+  readonly body: string
+  /** Has it made again after this long, to any daemon. Otherwise that takes a lease. */
+  readonly decline: (delayMs: number) => Effect.Effect<void>
+}
+
 /**
  * The work queue. A job's message stays until the job is over, and is offered again after every lease. So the jobs of
  * a daemon that died need nobody to notice: the next offer finds that their actor does not answer.
@@ -23,8 +29,8 @@ export class WorkQueue extends Context.Service<
     /** The jobs that wait or run. */
     readonly ids: Outcome<string[]>
     readonly add: (id: string, body: string) => Outcome<void>
-    /** Waits a moment for an offer, and gives its body. */
-    readonly next: Outcome<string | undefined>
+    /** Waits a moment for an offer. */
+    readonly next: Outcome<Offer | undefined>
     readonly remove: (id: string) => Outcome<void>
   }
 >()("hublabel/daemon/WorkQueue") {
@@ -57,8 +63,10 @@ function* make(): Effect.gen.Return<WorkQueue["Service"], never, JetStream | Dae
       const pull = JSON.stringify({ batch: 1, expires: nanos(PULL_MS) })
       const options = { noMux: true, timeout: 2 * PULL_MS }
       const offer = await nats.connection.request(`${apiPrefix}.CONSUMER.MSG.NEXT.${STREAM}.${CONSUMER}`, pull, options)
+      const decline: Offer["decline"] = (delayMs) =>
+        Effect.ignore(Effect.try(() => offer.respond(`-NAK ${JSON.stringify({ delay: nanos(delayMs) })}`)))
       // A pull that expires gets a status with no body.
-      return offer.string() || undefined
+      return offer.data.length === 0 ? undefined : { body: offer.string(), decline }
     }),
     // An acknowledgement would need the latest offer, which another daemon may hold, or none yet.
     remove: (id) =>

@@ -9,6 +9,7 @@ import * as Schedule from "effect/Schedule"
 import * as Semaphore from "effect/Semaphore"
 import * as Stream from "effect/Stream"
 import { type DaemonError, isOutage, type Outcome, refuse } from "../daemon-error.ts"
+import { noSuchGraph, Publishing } from "../graphs/publishing.ts"
 import { Catalog, type Entry, revised } from "../jetstream/catalog.ts"
 import { WorkQueue } from "../jetstream/queue.ts"
 import type { Upload } from "../jetstream/upload.ts"
@@ -17,7 +18,7 @@ import { OwnServer } from "../own-server/own-server.ts"
 import { checkName, newId } from "../protocol/ids.ts"
 import { isFinished, type Job, type Submission } from "../protocol/job.ts"
 import { briefly } from "../protocol/patience.ts"
-import { type FileRef, type Limits, Recipe, type SubmitRequest } from "../protocol/requests.ts"
+import { type FileRef, type Limits, Recipe, type SubmitRequest, type UpdateRequest } from "../protocol/requests.ts"
 import { checkUploadSize } from "../protocol/upload-limit.ts"
 import { Servers } from "../servers/servers.ts"
 import { DaemonSettings } from "../settings.ts"
@@ -28,7 +29,7 @@ import { Store } from "../store/store.ts"
 import { encodeVersioned } from "../versioned.ts"
 import { grantReading } from "./allow-read.ts"
 import { Jobs } from "./jobs.ts"
-import { type Input, type JobRecord, Ledger } from "./ledger.ts"
+import { type Input, type Inputs, type JobRecord, Ledger } from "./ledger.ts"
 
 const MEASURE_MS = 1000
 
@@ -38,22 +39,30 @@ export class Admission extends Context.Service<
   {
     readonly limits: Effect.Effect<Limits>
     readonly submit: (request: SubmitRequest) => Outcome<Submission>
+    readonly update: (request: UpdateRequest) => Outcome<Submission>
   }
 >()("hublabel/daemon/Admission") {
   static readonly layer = Layer.effect(Admission, Effect.gen(make))
 }
 
-type Proposal = Omit<JobRecord, "job"> & Pick<Job, "name" | "mode" | "nodes">
+type Proposal = Inputs & Pick<JobRecord, "options"> & Pick<Job, "name" | "mode" | "nodes">
+
+/** Makes a file of a request an input of its job. */
+type Take = (ref: FileRef) => Outcome<Input>
 
 /** Raised when the same file may come to be read differently, so that no index of the old reading stands in for it. */
 const READING_VERSION = 2
 
 /** The mode is left out, because it does not change what is built. So are threads, memory and checkpoints. */
-function keyOf({ graph, order, reuseOrder, options, nodes }: Omit<Proposal, "key">): string {
-  const content = ({ upload: { digest } }: Input): string => digest.replace(/=$/, "")
+function keyOf({ options, nodes, ...inputs }: Proposal): string {
+  const content = (input: Input | string): string =>
+    typeof input === "string" ? input : input.upload.digest.replace(/=$/, "")
   const chosen: Record<string, unknown> = { ...options, algorithm: options.algorithm ?? "auto" }
   const recipe = Object.keys(Recipe.fields).flatMap((name) => (chosen[name] === undefined ? [] : [name, chosen[name]]))
-  const parts = [content(graph), typeof order === "string" ? order : content(order), reuseOrder, nodes, recipe]
+  const parts =
+    "changes" in inputs
+      ? [content(inputs.changes), recipe]
+      : [content(inputs.graph), content(inputs.order), inputs.reuseOrder, nodes, recipe]
   return createHash("sha256")
     .update(JSON.stringify([READING_VERSION, parts]))
     .digest("hex")
@@ -63,10 +72,10 @@ function keyOf({ graph, order, reuseOrder, options, nodes }: Omit<Proposal, "key
 function* make(): Effect.gen.Return<
   Admission["Service"],
   DaemonError,
-  DaemonSettings | Store | Room | Uploads | WorkQueue | Ledger | Jobs | Catalog | Servers
+  DaemonSettings | Store | Room | Uploads | WorkQueue | Ledger | Jobs | Catalog | Servers | Publishing
 > {
   const [settings, store, room, catalog, servers] = yield* Effect.all([DaemonSettings, Store, Room, Catalog, Servers])
-  const [uploads, queue, ledger, jobs] = yield* Effect.all([Uploads, WorkQueue, Ledger, Jobs])
+  const [uploads, queue, ledger, jobs, publishing] = yield* Effect.all([Uploads, WorkQueue, Ledger, Jobs, Publishing])
   // Only the private server is known to share the store's disk.
   const sharesDisk = Option.isSome(yield* Effect.serviceOption(OwnServer))
   const openGranted = yield* grantReading(settings.allowRead ?? [])
@@ -93,10 +102,14 @@ function* make(): Effect.gen.Return<
     return { upload: yield* uploads.put(bytes, check), filename: basename(ref.file) }
   }, Effect.scoped)
 
-  /** The job that this submission would repeat: the last one while it is unfinished, or else the one that serves. */
+  /**
+   * The job that this submission would repeat: the last one while it is unfinished, or else the one that serves. The
+   * same changes twice in a row do what they do once.
+   */
   const repeated = Effect.fnUntraced(function* (
     { latest, fence, current }: Entry,
-    { name, key, mode }: Proposal,
+    { name, mode }: Proposal,
+    key: string,
   ): Effect.fn.Return<Job | undefined, DaemonError> {
     // Another daemon may be between numbering that job and recording it.
     const last = yield* Effect.repeat(ledger.get(latest.job), {
@@ -116,6 +129,7 @@ function* make(): Effect.gen.Return<
 
   const enqueue = Effect.fnUntraced(function* (proposal: Proposal): Effect.fn.Return<Submission, DaemonError> {
     const { name, mode, nodes, ...rest } = proposal
+    const key = keyOf(proposal)
     const id = newId()
     let earlier = undefined as Job | undefined
     const { latest } = yield* catalog.update(
@@ -123,7 +137,7 @@ function* make(): Effect.gen.Return<
       Effect.fnUntraced(function* (entry): Effect.fn.Return<Entry, DaemonError> {
         // An earlier try of this very write went through.
         if (entry?.latest.job === id) return entry
-        earlier = entry && (yield* repeated(entry, proposal))
+        earlier = entry && (yield* repeated(entry, proposal, key))
         if (entry !== undefined && earlier !== undefined) return entry
         if ((yield* queue.ids).length >= settings.maxQueue) {
           const full = `The queue is full, with ${settings.maxQueue} jobs that wait or run.`
@@ -140,7 +154,7 @@ function* make(): Effect.gen.Return<
       name,
       version: latest.version,
       state: "queued",
-      source: rest.graph.filename,
+      ...("changes" in rest ? { kind: "update", source: rest.changes.filename } : { source: rest.graph.filename }),
       mode,
       nodes,
       daemon: null,
@@ -153,15 +167,14 @@ function* make(): Effect.gen.Return<
       error: null,
     }
     // The message carries the record, so a crash between these two steps leaves no job that nobody will run.
-    const record: JobRecord = { job, ...rest }
+    const record: JobRecord = { job, key, ...rest }
     yield* queue.add(id, encodeVersioned(record))
     yield* ledger.update(id, (stored) => Effect.succeed(stored ?? record))
     yield* Effect.annotateLogs(Effect.logInfo("Job submitted"), { job: id, graph: name, version: job.version })
     return { ...job, duplicate: false }
   })
 
-  const submit = (request: SubmitRequest): Outcome<Submission> => {
-    const { name, order = "auto", reuseOrder = false, mode = "qlsn", nodes = 1, options = {} } = request
+  const admit = (propose: (take: Take) => Outcome<Proposal>): Outcome<Submission> => {
     const taken: Upload[] = []
     const take = Effect.fnUntraced(function* (ref: FileRef): Effect.fn.Return<Input, DaemonError> {
       const input = yield* inputOf(ref)
@@ -169,7 +182,7 @@ function* make(): Effect.gen.Return<
       yield* checkUploadSize(input.filename, input.upload.size, { maxUploadBytes: settings.maxUpload, freeBytes: null })
       return input
     })
-    const admit = Effect.gen(function* () {
+    const admitted = Effect.gen(function* () {
       // First, since a full disk may have stopped JetStream.
       if (!(yield* room.anywhere)) {
         return yield* refuse(
@@ -177,25 +190,55 @@ function* make(): Effect.gen.Return<
           "The daemon's disk is full. Make room on it, or remove a graph, and submit again.",
         )
       }
-      const inputs = {
-        graph: yield* take(request.graph),
-        order: typeof order === "string" ? order : yield* take(order),
-      }
-      yield* checkName(name)
+      const proposal = yield* propose(take)
+      const { options, nodes } = proposal
       yield* Effect.catch(settingsOf(options, "auto", nodes), ({ message }) => refuse("bad_request", message))
       if (nodes > settings.maxNodes) {
         return yield* refuse("too_large", `A job may have ${settings.maxNodes} nodes, not ${nodes}. Raise --max-nodes.`)
       }
-      const proposal = { name, mode, nodes, reuseOrder, options, ...inputs }
-      return yield* oneAtATime.withPermit(enqueue({ ...proposal, key: keyOf(proposal) }))
+      return yield* oneAtATime.withPermit(enqueue(proposal))
     })
     // After an outage the job may be queued after all, so its uploads are left to the sweep.
     const release = Effect.ignore(jobs.release(taken))
-    return admit.pipe(
+    return admitted.pipe(
       Effect.tap(({ duplicate }) => (duplicate ? release : Effect.void)),
       Effect.tapError((error) => (isOutage(error) ? Effect.void : release)),
     )
   }
 
-  return { limits, submit }
+  const submit: Admission["Service"]["submit"] = (request) =>
+    admit(
+      Effect.fnUntraced(function* (take) {
+        const { name, order = "auto", reuseOrder = false, mode = "qlsn", nodes = 1, options = {} } = request
+        const inputs = {
+          graph: yield* take(request.graph),
+          order: typeof order === "string" ? order : yield* take(order),
+        }
+        yield* checkName(name)
+        return { name, mode, nodes, reuseOrder, options, ...inputs }
+      }),
+    )
+
+  /** What an update would now follow: the last build on its way, or else the current version. */
+  const forerunner = Effect.fnUntraced(function* (
+    name: string,
+  ): Effect.fn.Return<Pick<Job, "mode" | "nodes">, DaemonError> {
+    // In this sequence, a job that ends meanwhile is seen in one of the two.
+    const pending = (yield* jobs.unfinished).map(({ job }) => job).filter((job) => job.name === name)
+    const { current, fence = 0 } = (yield* catalog.get(name)) ?? {}
+    const builds = pending.filter(({ kind, version }) => kind === undefined && version > fence)
+    if (builds.length > 0) return builds.reduce((a, b) => (a.version > b.version ? a : b))
+    return current ? yield* Effect.as(publishing.requireHolder(name, current), current) : yield* noSuchGraph(name)
+  })
+
+  const update: Admission["Service"]["update"] = ({ name, changes: ref, options = {} }) =>
+    admit(
+      Effect.fnUntraced(function* (take) {
+        const changes = yield* take(ref)
+        const { mode, nodes } = yield* Effect.andThen(checkName(name), forerunner(name))
+        return { name, mode, nodes, options, changes }
+      }),
+    )
+
+  return { limits, submit, update }
 }

@@ -1,12 +1,13 @@
+import { restarting } from "@hublabel/actors"
 import * as Effect from "effect/Effect"
 import * as Metric from "effect/Metric"
 import type { Builders } from "../builders/builders.ts"
 import { type DaemonError, type Outcome, refuse } from "../daemon-error.ts"
 import { Holdings } from "../graphs/holdings.ts"
 import { Publishing } from "../graphs/publishing.ts"
-import { Catalog, type Version } from "../jetstream/catalog.ts"
+import { Catalog, isSame, type Version } from "../jetstream/catalog.ts"
 import { jobCrashes, jobSeconds, jobsEnded } from "../ops/metrics.ts"
-import { isFinished, type Job, type JobFailure, type JobProgress, type JobResult } from "../protocol/job.ts"
+import { isFinished, type Job, type JobFailure, type JobProgress } from "../protocol/job.ts"
 import { patiently } from "../protocol/patience.ts"
 import { DaemonSettings } from "../settings.ts"
 import { Store } from "../store/store.ts"
@@ -24,7 +25,10 @@ export interface JobState {
   progress: JobProgress | null
 }
 
-const RETRY_MS = 250
+const isFailure = (error: JobFailure | DaemonError): error is JobFailure => "code" in error
+const isCrash = (error: JobFailure | DaemonError): error is JobFailure => isFailure(error) && error.code === "crashed"
+const fail = (code: JobFailure["code"], message: string): Effect.Effect<never, JobFailure> =>
+  Effect.fail({ code, message })
 
 export const isOwnedBy = (daemon: string, { job }: JobRecord): boolean => job.daemon === daemon && !isFinished(job)
 
@@ -35,7 +39,7 @@ export const isOwnedBy = (daemon: string, { job }: JobRecord): boolean => job.da
 export const liveJob = Effect.fnUntraced(function* (state: JobState): Effect.fn.Return<void, DaemonError, JobServices> {
   const [settings, store, ledger, jobs] = yield* Effect.all([DaemonSettings, Store, Ledger, Jobs])
   const [catalog, holdings, publishing] = yield* Effect.all([Catalog, Holdings, Publishing])
-  const { id, name, version, mode, nodes } = state.record.job
+  const { id, name, version, kind } = state.record.job
 
   const record = (changes: Partial<Job>): Outcome<JobRecord> =>
     patiently(
@@ -66,52 +70,67 @@ export const liveJob = Effect.fnUntraced(function* (state: JobState): Effect.fn.
     message: error.message,
   })
 
-  const attempt = Effect.gen(function* () {
-    let result: JobResult | null = store.versions.has(id) ? state.record.job.result : null
-    if (result === null) {
-      result = yield* runBuild(state.record, onProgress)
+  /** Makes the version, unless an earlier attempt has, and publishes it. `base` is what an update changes. */
+  const produce = Effect.fnUntraced(function* (base: Version | undefined) {
+    let { result } = state.record.job
+    if (result === null || result.baseVersion !== base?.version || !store.versions.has(id)) {
+      // First, so that no index is ever taken for that of another result.
+      yield* Effect.mapError(store.versions.remove(id), ofPublishing)
+      result = yield* runBuild(state.record, base, onProgress)
       // From here on the job cannot be cancelled.
       yield* record({ state: "publishing", result })
-      yield* Effect.mapError(
-        Effect.andThen(store.versions.remove(id), store.commit(id, outputOf(store, id))),
-        ofPublishing,
-      )
+      yield* Effect.mapError(store.commit(id, outputOf(store, id, base)), ofPublishing)
     } else yield* record({ state: "publishing" })
+    const { mode, nodes } = state.record.job
     const { vertices, arcs, labels, digest } = result
     const facts = { vertices, arcs, labels, digest, builtAt: new Date().toISOString(), key: state.record.key }
     const built: Version = { version, job: id, daemon: store.daemon, mode, nodes, ...facts }
-    yield* Effect.mapError(Effect.withSpan(publishing.publish(name, built), "hublabel.publish"), ofPublishing)
+    yield* Effect.mapError(Effect.withSpan(publishing.publish(name, built, base), "hublabel.publish"), ofPublishing)
+  })
+
+  const tooOften = (crash: string): Effect.Effect<never, JobFailure> => {
+    const made = state.record.job.attempts
+    return fail(
+      "crashed",
+      `The job crashed ${made} ${made === 1 ? "time" : "times"}, which is --max-attempts. ${crash}`,
+    )
+  }
+
+  /** One start of the job's builders, as the ledger counts it. An update that loses its base starts over within it. */
+  const attempt = Effect.gen(function* () {
+    for (const made = state.record.job.attempts; ; ) {
+      const { current, previous, fence = 0 } = (yield* patiently(catalog.get(name))) ?? {}
+      // A crash came after the publication, and perhaps on another daemon.
+      if (current?.job === id || previous?.job === id) return
+      if (version <= fence)
+        return yield* fail("superseded", `A later version of "${name}" was published, or the name was removed.`)
+      const base = (kind === "update" && current) || undefined
+      if (base !== undefined && base.daemon !== store.daemon) {
+        yield* record({ state: "queued", daemon: null, attempts: made, result: null })
+        return yield* refuse("conflict", "A rollback has moved the graph to another daemon, which takes the update.")
+      }
+      if (made >= settings.maxAttempts) return yield* fail("crashed", "Its daemon died.")
+      yield* record({ state: "running", attempts: made + 1, ...(base && { mode: base.mode, nodes: base.nodes }) })
+      yield* Effect.annotateLogs(Effect.logInfo("Job started"), { attempt: made + 1 })
+      const outcome = yield* Effect.result(produce(base))
+      if (outcome._tag === "Success") return
+      // A failure says nothing of changes whose base was rolled back or replaced, and perhaps deleted, under them.
+      const isMoot = base && isFailure(outcome.failure) && !isSame((yield* patiently(catalog.get(name)))?.current, base)
+      if (!isMoot) return yield* Effect.fail(outcome.failure)
+    }
   })
 
   /** Undefined for success. */
-  const attempts = Effect.gen(function* () {
-    for (let crash = "Its daemon died."; ; yield* Effect.sleep(RETRY_MS)) {
-      const entry = yield* patiently(catalog.get(name))
-      // A crash came after the publication, and perhaps on another daemon.
-      if (entry?.current?.job === id || entry?.previous?.job === id) return undefined
-      if (version <= (entry?.fence ?? 0)) {
-        return {
-          code: "superseded",
-          message: `A later version of "${name}" was published, or the name was removed.`,
-        } as const
-      }
-      const made = state.record.job.attempts
-      if (made >= settings.maxAttempts) {
-        const times = `${made} ${made === 1 ? "time" : "times"}`
-        return { code: "crashed", message: `The job crashed ${times}, which is --max-attempts. ${crash}` } as const
-      }
-      yield* record({ state: "running", attempts: made + 1 })
-      yield* Effect.annotateLogs(Effect.logInfo("Job started"), { attempt: made + 1 })
-      const failure = yield* Effect.matchEffect(attempt, {
-        onSuccess: () => Effect.undefined,
-        onFailure: (error) => ("code" in error ? Effect.succeed(error) : Effect.fail(error)),
-      })
-      if (failure?.code !== "crashed") return failure
-      crash = failure.message
-      yield* Metric.update(jobCrashes, 1)
-      yield* Effect.logWarning(`The job crashed. ${crash}`)
-    }
-  })
+  const attempts = restarting(attempt, {
+    restarts: settings.maxAttempts - state.record.job.attempts - 1,
+    isCrash,
+    onCrash: ({ message }) =>
+      Effect.andThen(Metric.update(jobCrashes, 1), Effect.logWarning(`The job crashed. ${message}`)),
+  }).pipe(
+    Effect.as(undefined),
+    Effect.catchIf(isCrash, ({ message }) => tooOften(message)),
+    Effect.catchIf(isFailure, Effect.succeed),
+  )
 
   const start = performance.now()
   const error: JobFailure | undefined = yield* attempts

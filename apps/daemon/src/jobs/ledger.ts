@@ -16,16 +16,26 @@ import { Store } from "../store/store.ts"
 export const Input = Schema.Struct({ upload: Upload, filename: Schema.String })
 export type Input = typeof Input.Type
 
-/** A job as clients see it, and what a daemon needs to run it. */
-export const JobRecord = Schema.Struct({
+const common = {
   job: Job,
   /** A hash of the inputs and of the options that shape the index. */
   key: Schema.String,
+  options: JobOptions,
+}
+
+/** What a job works on: a whole graph, or changes to the version that is current when its turn comes. */
+export type Inputs = typeof BuildInputs.Type | { readonly changes: Input }
+const BuildInputs = Schema.Struct({
   graph: Input,
   order: Schema.Union([OrderMethod, Input]),
   reuseOrder: Schema.Boolean,
-  options: JobOptions,
 })
+
+/** A job as clients see it, and what a daemon needs to run it. */
+export const JobRecord = Schema.Union([
+  Schema.Struct({ ...common, ...BuildInputs.fields }),
+  Schema.Struct({ ...common, changes: Input }),
+])
 export type JobRecord = typeof JobRecord.Type
 
 export const changed = (record: JobRecord, changes: Partial<Job>): JobRecord => ({
@@ -33,8 +43,10 @@ export const changed = (record: JobRecord, changes: Partial<Job>): JobRecord => 
   job: { ...record.job, ...changes },
 })
 
-export const uploadsOf = ({ graph, order }: Pick<JobRecord, "graph" | "order">): Upload[] =>
-  typeof order === "string" ? [graph.upload] : [graph.upload, order.upload]
+export const uploadsOf = (inputs: Inputs): Upload[] =>
+  ("changes" in inputs ? [inputs.changes] : [inputs.graph, inputs.order]).flatMap((input) =>
+    typeof input === "string" ? [] : [input.upload],
+  )
 
 /** The state of every job, by id. Progress is announced and never stored, so a build costs a handful of writes. */
 export class Ledger extends Context.Service<

@@ -6,6 +6,7 @@ import * as Layer from "effect/Layer"
 import * as Schedule from "effect/Schedule"
 import type * as Scope from "effect/Scope"
 import { type DaemonError, isOutage, type Outcome } from "../daemon-error.ts"
+import { Catalog } from "../jetstream/catalog.ts"
 import { WorkQueue } from "../jetstream/queue.ts"
 import { warnOnFailure } from "../ops/logging.ts"
 import { isFinished, type Job } from "../protocol/job.ts"
@@ -26,6 +27,8 @@ import { changed, JobRecord, Ledger } from "./ledger.ts"
 const REVIEW_MS = 2000
 const PROBES = 5
 const PAUSE_MS = 500
+/** How soon an update that was declined is offered again, and as much later for each job ahead of it. */
+const TURN_MS = 200
 
 /** Runs jobs until the scope closes: first those that this daemon left unfinished, and then the queue's. */
 export class Scheduler extends Context.Service<
@@ -42,7 +45,7 @@ export class Scheduler extends Context.Service<
 
 function* make(): Effect.gen.Return<Scheduler["Service"], never, Nats | Room | WorkQueue | JobServices | Scope.Scope> {
   const [settings, store, room, nats] = yield* Effect.all([DaemonSettings, Store, Room, Nats])
-  const [queue, ledger, jobs] = yield* Effect.all([WorkQueue, Ledger, Jobs])
+  const [queue, ledger, jobs, catalog] = yield* Effect.all([WorkQueue, Ledger, Jobs, Catalog])
   const actors = new Map<string, JobAddress>()
   const taken = new Set<string>()
   const started = yield* Deferred.make<void>()
@@ -112,14 +115,32 @@ function* make(): Effect.gen.Return<Scheduler["Service"], never, Nats | Room | W
     )
   }
 
+  /**
+   * An update follows every earlier job of its name, on the daemon that then has the current version. It waits in the
+   * queue, where it holds no slot that those may need. Zero when it is for this daemon now.
+   */
+  const waitMs = Effect.fnUntraced(function* ({ id, name, version, kind }: Job): Effect.fn.Return<number, DaemonError> {
+    if (kind !== "update") return 0
+    // In this sequence, the catalog has all that the finished jobs did.
+    const pending = (yield* jobs.unfinished).map(({ job }) => job).filter((job) => job.name === name)
+    const { current, fence = 0 } = (yield* catalog.get(name)) ?? {}
+    const ahead = pending.filter((job) => job.version > fence && job.version < version).length
+    // Any daemon can end one that has nothing left to change.
+    if (version <= fence || (ahead === 0 && (!current || current.daemon === store.daemon))) return 0
+    const isRunning = pending.some((job) => job.id === id && job.state !== "queued")
+    return isRunning ? 1000 * settings.leaseSeconds : TURN_MS * (1 + ahead)
+  })
+
   const takeOne = Effect.gen(function* () {
     const own = leftOver.shift()
     if (own !== undefined) return yield* consider(own)
     yield* room.awaitHere
-    const body = yield* queue.next
-    if (body === undefined) return
+    const offer = yield* queue.next
     // The disk may have filled during the wait. The offer then comes again, after the lease.
-    if (yield* room.here) yield* consider(yield* decodeVersioned(JobRecord, "A job in the queue", body))
+    if (offer === undefined || !(yield* room.here)) return
+    const offered = yield* decodeVersioned(JobRecord, "A job in the queue", offer.body)
+    const delayMs = yield* waitMs(offered.job)
+    yield* delayMs > 0 ? offer.decline(delayMs) : consider(offered)
   }).pipe(
     Effect.tapError(() => Effect.sleep(PAUSE_MS)),
     // Others report an outage, and this would twice a second.

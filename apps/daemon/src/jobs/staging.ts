@@ -27,7 +27,7 @@ export class Staging extends Context.Service<
   Staging,
   {
     /** Brings a job's inputs into its directory. What an earlier attempt brought stays, so that its checkpoints fit. */
-    readonly stage: (record: JobRecord) => Effect.Effect<StagedInputs, JobFailure>
+    readonly stage: (record: JobRecord, base: Version | undefined) => Effect.Effect<StagedInputs, JobFailure>
     /** Puts the order of a version in this store where another daemon can fetch it. */
     readonly lendOrder: (version: Version) => Outcome<Upload>
   }
@@ -43,12 +43,12 @@ const asJobFailure = (error: DaemonError | IndexError): JobFailure => ({
 function* make(): Effect.gen.Return<Staging["Service"], never, Nats | Store | Uploads | Catalog> {
   const [nats, store, uploads, catalog] = yield* Effect.all([Nats, Store, Uploads, Catalog])
 
-  const orderOf = ({ job, nodes, version }: Version): Outcome<Uint8Array> =>
-    store.versions.has(job)
-      ? Effect.mapError(packOrder(indexPath(store.versions.path(job), nodes), version), (error) =>
-          storageError(job, error),
-        )
-      : refuse("not_found", `Version ${version} is no longer in the store.`)
+  const indexOf = ({ job, nodes }: Version): string => indexPath(store.versions.path(job), nodes)
+
+  const orderOf = (version: Version): Outcome<Uint8Array> =>
+    store.versions.has(version.job)
+      ? Effect.mapError(packOrder(indexOf(version), version.version), (error) => storageError(version.job, error))
+      : refuse("not_found", `Version ${version.version} is no longer in the store.`)
 
   const borrowOrder = Effect.fnUntraced(function* (version: Version, path: string) {
     if (version.daemon !== store.daemon) {
@@ -60,12 +60,11 @@ function* make(): Effect.gen.Return<Staging["Service"], never, Nats | Store | Up
     yield* draft.commit(path)
   }, Effect.scoped)
 
-  const stage = Effect.fnUntraced(function* ({
-    job,
-    graph,
-    order,
-    reuseOrder,
-  }: JobRecord): Effect.fn.Return<StagedInputs, DaemonError | IndexError> {
+  const stage = Effect.fnUntraced(function* (
+    record: JobRecord,
+    base: Version | undefined,
+  ): Effect.fn.Return<StagedInputs, DaemonError | IndexError> {
+    const { job } = record
     const directory = store.work.path(job.id)
     yield* onDisk(directory, () => mkdir(directory, { recursive: true }))
     const fetch = (file: string, input: Input): Effect.Effect<StagedFile, DaemonError | IndexError> => {
@@ -73,6 +72,12 @@ function* make(): Effect.gen.Return<Staging["Service"], never, Nats | Store | Up
       const download = existsSync(path) ? Effect.void : uploads.download(input.upload, path)
       return Effect.as(download, { path, name: input.filename })
     }
+    if ("changes" in record) {
+      if (base === undefined)
+        return yield* refuse("not_found", `"${job.name}" has no version to update. Submit its graph first.`)
+      return { changes: yield* fetch("changes", record.changes), index: indexOf(base) }
+    }
+    const { graph, order, reuseOrder } = record
     const earlierOrder = join(directory, "earlier-order")
     if (reuseOrder && !existsSync(earlierOrder)) {
       const replaced = (yield* patiently(catalog.get(job.name)))?.current

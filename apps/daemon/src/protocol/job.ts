@@ -1,3 +1,4 @@
+import type { ChangeSummary } from "@hublabel/core"
 import { MODES } from "@hublabel/query"
 import * as Schema from "effect/Schema"
 import { Id } from "./ids.ts"
@@ -23,6 +24,20 @@ export const IndexFacts = Schema.Struct({
   digest: Schema.String,
 })
 
+const Changes: Schema.Codec<ChangeSummary> = Schema.Struct({
+  count: Schema.Int,
+  bothWays: Schema.Boolean,
+  directionFrom: Schema.Literals(["option", "index"]),
+  reweightedArcs: Schema.Int,
+  closedArcs: Schema.Int,
+  newArcs: Schema.Int,
+  unchangedArcs: Schema.Int,
+  newVertices: Schema.Int,
+  loopsDropped: Schema.Int,
+  resolution: Schema.NullOr(Schema.String),
+  warnings: Schema.Array(Schema.String),
+})
+
 export const JobResult = Schema.Struct({
   ...IndexFacts.fields,
   /** False when a stored index of the same graph and options was taken instead. */
@@ -38,6 +53,10 @@ export const JobResult = Schema.Struct({
   notes: Schema.Array(Schema.String),
   /** The doubts among them. The first release recorded none. */
   warnings: Schema.optional(Schema.Array(Schema.String)),
+  /** Only an update has these: the version that it changed, that one's labels, and what the changes did. */
+  baseVersion: Schema.optional(Schema.Int),
+  labelsBefore: Schema.optional(Schema.Int),
+  changes: Schema.optional(Changes),
 })
 export type JobResult = typeof JobResult.Type
 
@@ -53,7 +72,9 @@ export const Job = Schema.Struct({
   /** Counts the submissions under the name, from 1. */
   version: Schema.Int,
   state: Schema.Literals(["queued", "running", "publishing", "succeeded", "failed", "cancelled"]),
-  /** What messages call the graph's file. */
+  /** Absent for the build of a whole graph. */
+  kind: Schema.optional(Schema.Literal("update")),
+  /** What messages call the file of the graph, or of the changes. */
   source: Schema.String,
   mode: Mode,
   nodes: Schema.Int,
@@ -68,12 +89,12 @@ export const Job = Schema.Struct({
   result: Schema.NullOr(JobResult),
   error: Schema.NullOr(JobFailure),
 })
-/** One build of a graph under a name. */
+/** One build or update of a graph under a name. */
 export type Job = typeof Job.Type
 
 export const Submission = Schema.Struct({
   ...Job.fields,
-  /** True when this is an earlier job with the same graph and options. */
+  /** True when this is an earlier job with the same file and options. */
   duplicate: Schema.Boolean,
 })
 /** The job that a submission led to. */

@@ -1,6 +1,7 @@
 import { ALGORITHMS, ORDER_METHODS } from "@hublabel/actors"
 import { GRAPH_FORMATS } from "@hublabel/core"
 import * as Schema from "effect/Schema"
+import * as Struct from "effect/Struct"
 import { Mode } from "./job.ts"
 
 const { optional } = Schema
@@ -58,6 +59,16 @@ export const SubmitRequest = Schema.Struct({
   options: optional(JobOptions),
 })
 export type SubmitRequest = typeof SubmitRequest.Type
+
+/** A change names its own vertices and weight, so these have no meaning for a file of them. */
+const OF_GRAPHS = ["format", "unweighted", "member", "header", "vertexId", "closedAbove", "strict"] as const
+
+export const UpdateRequest = Schema.Struct({
+  name: Schema.String,
+  changes: FileRef,
+  options: optional(JobOptions.mapFields(Struct.omit(OF_GRAPHS))),
+})
+export type UpdateRequest = typeof UpdateRequest.Type
 
 export const Nothing = Schema.Struct({})
 export const ById = Schema.Struct({ id: Schema.String })

@@ -1,6 +1,7 @@
 /** What clients ask. One daemon of the queue group answers. */
 export const SUBJECTS = {
   submit: "hublabel.jobs.submit",
+  update: "hublabel.jobs.update",
   status: "hublabel.jobs.status",
   jobs: "hublabel.jobs.list",
   cancel: "hublabel.jobs.cancel",

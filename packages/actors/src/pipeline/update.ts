@@ -17,7 +17,7 @@ import { Exchange } from "../cluster/exchange/exchange.ts"
 import type { BuildFailure } from "../labeling/build-error.ts"
 import { catchThrown } from "../runtime/catch-thrown.ts"
 import { unpack } from "../storage/input/chunks.ts"
-import { fileOutput } from "../storage/output.ts"
+import { fileOutput, type Output } from "../storage/output.ts"
 import { openAnyPart } from "../storage/stored-index.ts"
 import type { BuildOptions } from "./build.ts"
 import { type BuildReport, buildNode } from "./build-node.ts"
@@ -60,16 +60,23 @@ const GROWTH_TO_WARN_OF = 1.2
  * Applies changes to the graph inside an index, and labels it again in the index's order, with new vertices last. The
  * result is that of a fresh build in that order. A faulty change fails it before anything is written.
  */
-export const update: <E = never, R = never>(
+export const update = <E = never, R = never>(
   options: UpdateOptions<E, R>,
-) => Effect.Effect<UpdateReport, BuildFailure | E, R> = Effect.fnUntraced(
-  function* <E, R>(options: UpdateOptions<E, R>) {
+): Effect.Effect<UpdateReport, BuildFailure | E, R> =>
+  Effect.provide(updateNode(options, fileOutput(options.output, filesAmong(options.changes))), Exchange.layerSolo)
+
+/** One node's part of an update. Each node reads the index and the changes for itself. */
+export const updateNode = Effect.fnUntraced(
+  function* <E, R>(
+    options: Omit<UpdateOptions<E, R>, "output">,
+    output: Output,
+  ): Effect.fn.Return<UpdateReport, BuildFailure | E, Exchange | R> {
     // The index is read under the output's lock, so that two updates in place cannot lose each other's changes.
     const { reading, seconds, ...report } = yield* buildNode({
-      graph: changedGraph(options),
+      graph: changedGraph(options.index, options.changes),
       order: ({ summary }) => Effect.succeed(summary.order),
       options,
-      output: fileOutput(options.output, filesAmong(options.changes)),
+      output,
       onProgress: options.onProgress,
     })
     const { changes, labelsBefore, orderedLabelSize, apply } = reading
@@ -83,10 +90,10 @@ export const update: <E = never, R = never>(
       seconds: { ...seconds, read: seconds.read - apply, apply, relabel: apply + seconds.label },
     }
   },
-  (work) => span("hublabel.update", Effect.provide(work, Exchange.layerSolo)),
+  (work) => span("hublabel.update", work),
 )
 
-const changedGraph = Effect.fnUntraced(function* <E, R>({ index, changes: input }: UpdateOptions<E, R>) {
+const changedGraph = Effect.fnUntraced(function* <E, R>(index: string, input: ChangesInput<E, R>) {
   const base = yield* Effect.scoped(
     Effect.flatMap(openAnyPart(index), (part) => catchThrown(IndexError, () => part.base())),
   )

@@ -16,7 +16,10 @@ import type { ChangeSummary } from "./summary.ts"
 export interface ChangedGraph {
   /** As a reader would make it of the changed edges: the same numbering and the same unit. */
   readonly graph: Graph
-  /** The earlier order, and then the new vertices as they came. */
+  /**
+   * The earlier order, and then the new vertices as they came. By degree, as in `carryOverOrder`, each new junction of
+   * many streets would go to the top and into every label, and updates would pile those up.
+   */
   readonly order: Int32Array
   readonly summary: ChangeSummary
 }
