@@ -109,7 +109,7 @@ test.each(["", "a.b", "*", ">", "a b", "a\r\nPUB x 0", "-a", "x".repeat(65)])("%
     for (const use of [checkGraphName(name), serve({ path, name }), clientOf(name)]) {
       expect(yield* Effect.flip(use)).toMatchObject({
         reason: "bad_request",
-        message: expect.stringContaining("not a graph name"),
+        message: expect.stringMatching(/not a graph name.* 64 letters.* with a letter/),
       })
     }
   })

@@ -10,7 +10,7 @@ const GRAPH_NAME = /^[A-Za-z0-9][A-Za-z0-9_-]{0,63}$/
 /** A name that passes is one token of a subject, with no wildcard, and a safe file name. */
 export function checkGraphName(name: string): Effect.Effect<void, QueryError> {
   if (GRAPH_NAME.test(name)) return Effect.void
-  const rule = 'A name has 1 to 64 requests, digits, "-" and "_", and starts with a request or a digit.'
+  const rule = 'A name has 1 to 64 letters, digits, "-" and "_", and starts with a letter or a digit.'
   return refuse("bad_request", `${quoted(name)} is not a graph name. ${rule}`)
 }
 
