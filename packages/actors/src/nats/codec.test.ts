@@ -40,6 +40,22 @@ test("a large array is sent from where it lies, even when it is the whole value"
   expect(roundTrip(array)).toStrictEqual(array)
 })
 
+test.each([0, 1, 10_000])(
+  "an array of %i elements is read at any address, alone or in a value, but never past its end",
+  (length) => {
+    const array = Float64Array.from({ length: length + 1 }, (_, at) => at / 3).subarray(1)
+    for (const value of [array, { array }]) {
+      const { totalBytes, segments } = encode(value)
+      for (const start of [0, 3, 4]) {
+        const bytes = new Uint8Array(start + totalBytes).subarray(start)
+        for (const segment of segments) bytes.set(segment.bytes, segment.offset)
+        expect(decode(bytes)).toStrictEqual(value)
+        expect(() => decode(bytes.subarray(0, -1))).toThrow()
+      }
+    }
+  },
+)
+
 test("a bare SharedArrayBuffer is refused, as it would arrive empty", () => {
   expect(() => encode({ memory: new SharedArrayBuffer(8) })).toThrow("typed array")
 })

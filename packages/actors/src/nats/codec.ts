@@ -1,8 +1,10 @@
+import { bytesOf } from "@hublabel/core"
 import { Packr } from "msgpackr"
 
 /**
  * A value on the wire: the length of its head, the head in MessagePack, then its large typed arrays, each at a
  * multiple of 8. Those are sent from where they lie and read from where they land, which saves a copy at each end.
+ * A value that is one typed array has no head: a zero, the array's type, and the array.
  */
 export interface Encoded {
   readonly totalBytes: number
@@ -12,6 +14,7 @@ export interface Encoded {
 /** Below this, a frame of its own costs an array more than a copy does. */
 const LARGE_BYTES = 64 * 1024
 const LENGTH_BYTES = 4
+const BARE_AT = 8
 
 const arrayTypes = [
   Uint8Array,
@@ -33,7 +36,21 @@ type Container = Record<string | number, unknown>
 
 const packr = new Packr({ moreTypes: true })
 
+const typeOf = (item: unknown): number => arrayTypes.findIndex((type) => item instanceof type)
+
 export function encode(value: unknown): Encoded {
+  const type = typeOf(value)
+  if (type < 0 || !ArrayBuffer.isView(value)) return withHead(value)
+  const isSmall = value.byteLength < LARGE_BYTES
+  const head = Buffer.allocUnsafe(BARE_AT + (isSmall ? value.byteLength : 0))
+  head.writeUInt32LE(type, head.writeUInt32LE(0))
+  if (!isSmall) return laidOut([head, bytesOf(value)])
+  // Not through `value.buffer`, which V8 would first have to allocate for a tiny array.
+  new arrayTypes[type](head.buffer, head.byteOffset + BARE_AT, (value as Uint8Array).length).set(value as never)
+  return laidOut([head])
+}
+
+function withHead(value: unknown): Encoded {
   const attachments: Array<Attachment> = []
   const arrays: Array<Uint8Array> = []
   const path: Path = []
@@ -41,10 +58,10 @@ export function encode(value: unknown): Encoded {
   /** `item` without its large arrays. Only the containers that hold one are copied. */
   function detach(item: object): unknown {
     if (ArrayBuffer.isView(item)) {
-      const type = item.byteLength < LARGE_BYTES ? -1 : arrayTypes.findIndex((type) => item instanceof type)
+      const type = item.byteLength < LARGE_BYTES ? -1 : typeOf(item)
       if (type < 0) return item
       attachments.push([[...path], type, item.byteLength])
-      arrays.push(new Uint8Array(item.buffer, item.byteOffset, item.byteLength))
+      arrays.push(bytesOf(item))
       return null
     }
     if (item instanceof SharedArrayBuffer) throw new TypeError("Exchange a typed array, not its SharedArrayBuffer.")
@@ -66,9 +83,12 @@ export function encode(value: unknown): Encoded {
   const head = Buffer.allocUnsafe(LENGTH_BYTES + packed.length)
   head.writeUInt32LE(packed.length)
   head.set(packed, LENGTH_BYTES)
+  return laidOut([head, ...arrays])
+}
 
+function laidOut(parts: ReadonlyArray<Uint8Array>): Encoded {
   let totalBytes = 0
-  const segments = [head, ...arrays].map((bytes) => {
+  const segments = parts.map((bytes) => {
     const offset = aligned(totalBytes)
     totalBytes = offset + bytes.length
     return { offset, bytes }
@@ -76,20 +96,29 @@ export function encode(value: unknown): Encoded {
   return { totalBytes, segments }
 }
 
-/** The value in `bytes`. Its large arrays are views of `bytes`, which must then start at a multiple of 8. */
+/** The value in `bytes`. Its large arrays are views of `bytes` where they are aligned there. */
 export function decode(bytes: Uint8Array): unknown {
   const buffer = Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length)
   let end = LENGTH_BYTES + buffer.readUInt32LE()
+  if (end === LENGTH_BYTES) return arrayIn(bytes, bytes[LENGTH_BYTES], BARE_AT, bytes.length - BARE_AT)
   const [root, attachments]: [Container, Array<Attachment>] = packr.unpack(buffer.subarray(LENGTH_BYTES, end))
   for (const [path, type, byteLength] of attachments) {
-    const Type = arrayTypes[type]
-    const offset = aligned(end)
     const parent = path.slice(0, -1).reduce(ownChild, root)
-    const array = new Type(bytes.buffer as ArrayBuffer, bytes.byteOffset + offset, byteLength / Type.BYTES_PER_ELEMENT)
-    parent[path[path.length - 1]] = array
-    end = offset + byteLength
+    parent[path[path.length - 1]] = arrayIn(bytes, type, aligned(end), byteLength)
+    end = aligned(end) + byteLength
   }
   return root[0]
+}
+
+function arrayIn(bytes: Uint8Array, type: number, offset: number, byteLength: number): ArrayBufferView {
+  const Type = arrayTypes[type]
+  const length = byteLength / Type.BYTES_PER_ELEMENT
+  // Past the message lie the bytes of others.
+  if (!(Number.isInteger(length) && offset + byteLength <= bytes.length)) throw new RangeError("An array is cut short.")
+  const { buffer, byteOffset } = bytes as Uint8Array<ArrayBuffer>
+  if ((byteOffset + offset) % Type.BYTES_PER_ELEMENT === 0) return new Type(buffer, byteOffset + offset, length)
+  const copy = Buffer.from(bytes.subarray(offset, offset + byteLength))
+  return new Type(copy.buffer, copy.byteOffset, length)
 }
 
 /** A path comes from the network, and must not lead into a prototype. */

@@ -5,6 +5,7 @@ import type * as Scope from "effect/Scope"
 import type * as Client from "nats"
 import { clientOptions } from "./client-options.ts"
 import { connectFailure } from "./connect-failure.ts"
+import { Inbox } from "./inbox.ts"
 import { checkedManager } from "./jetstream.ts"
 import { badOptions, NatsError } from "./nats-error.ts"
 import { mistakeIn, type NatsOptions, type StreamOptions } from "./options.ts"
@@ -34,6 +35,12 @@ export class Nats extends Context.Service<
     readonly streams: StreamOptions
     /** The manager in the domain, whose `jetstream()` is the client. Fails when the account has no JetStream there. */
     readonly jetStream: Effect.Effect<Client.JetStreamManager, NatsError>
+    /** Calls `done` once: with the reply, or with the client's `ErrorCode` for why none came. */
+    request(
+      sent: Pick<Client.Msg, "subject" | "data" | "headers">,
+      timeoutMs: number,
+      done: (reply: Client.Msg | string) => void,
+    ): void
     /** Calls `listener` after each reconnection, which may have lost messages both ways. Returns how to stop. */
     onReconnect(listener: () => void): () => void
   }
@@ -112,12 +119,18 @@ const serviceOn = Effect.fnUntraced(function* (
   { domain, replicas, streamBytes }: StreamOptions,
 ): Effect.fn.Return<Nats["Service"], never, Scope.Scope> {
   const listeners = new Set<() => void>()
+  const inbox = new Inbox(connection, client)
   const statuses = connection.status() as Client.QueuedIterator<Client.Status>
   // The connection may be the application's, and outlive us.
   yield* Effect.addFinalizer(() => Effect.sync(() => statuses.stop()))
+  yield* Effect.addFinalizer(() => Effect.sync(() => inbox.close()))
   void (async () => {
-    for await (const status of statuses) {
-      if (status.type === client.Events.Reconnect) for (const listener of [...listeners]) listener()
+    for await (const { type, permissionContext: denied } of statuses) {
+      if (denied?.operation === "publish") inbox.lose(client.ErrorCode.PermissionsViolation, denied.subject)
+      if (type !== client.Events.Reconnect) continue
+      // A reconnection drops what was on its way, so there is no use in waiting out a deadline.
+      inbox.lose(client.ErrorCode.Disconnect)
+      for (const listener of [...listeners]) listener()
     }
   })()
 
@@ -125,6 +138,7 @@ const serviceOn = Effect.fnUntraced(function* (
   return Nats.of({
     ...site,
     client,
+    request: inbox.request,
     jetStream: checkedManager(site),
     onReconnect: (listener) => {
       listeners.add(listener)

@@ -17,7 +17,7 @@ export interface Actor<Rpcs extends Rpc.Any, R = never> {
   readonly name: string
   readonly protocol: RpcGroup.RpcGroup<Rpcs>
   readonly handlers: Layer.Layer<Rpc.ToHandler<Rpcs>, never, R>
-  /** The messages that it holds at most, 4 by default. Further senders wait. */
+  /** The messages that it holds at most, 4 by default. Further senders wait. `Infinity` where they bound themselves. */
   readonly mailbox?: number
   /**
    * By default an actor takes one message at a time, and a defect ends it, as its state can no longer be trusted. A
@@ -105,12 +105,15 @@ export const spawnFiber = Effect.fnUntraced(function* <Rpcs extends Rpc.Any, R>(
   actor: Actor<Rpcs, R>,
   place: string = "actor",
 ): Effect.fn.Return<Address<Rpcs>, never, R | Scope.Scope> {
-  const handlers = yield* Layer.buildWithScope(Layer.fresh(actor.handlers), yield* Effect.scope)
+  const built = yield* Layer.buildWithScope(Layer.fresh(actor.handlers), yield* Effect.scope)
+  const handlers: Record<string, (payload: unknown) => ReturnType<Call>> = {}
+  for (const [tag, { key }] of actor.protocol.requests) handlers[tag] = built.mapUnsafe.get(key)?.handler
   const fork = Effect.runForkWith(yield* detachedContext)
   const life = new Life(process.pid)
   const running = new Set<Fiber.Fiber<unknown, unknown>>()
   // A waiting message costs nothing here, so the only bound that matters is on those in work.
-  const turn = mailboxOf(actor.concurrent ? actor : { mailbox: 1 })
+  const places = actor.concurrent ? actor : { mailbox: 1 }
+  const turn = places.mailbox === Infinity ? undefined : mailboxOf(places)
   yield* Effect.addFinalizer(() => {
     life.end(stopped(actor.name))
     return Fiber.interruptAll(running)
@@ -124,24 +127,27 @@ export const spawnFiber = Effect.fnUntraced(function* <Rpcs extends Rpc.Any, R>(
   }
 
   const handle = (tag: string, payload: unknown, parent: Tracer.AnySpan | undefined): ReturnType<Call> => {
-    const { key } = actor.protocol.requests.get(tag) as Rpc.Any
-    const { handler } = handlers.mapUnsafe.get(key) as { handler: (sent: unknown) => ReturnType<Call> }
-    const work = Effect.suspend(() => (life.cause ? Effect.fail(life.cause) : handler(payload)))
+    const work = Effect.suspend(() => (life.cause ? Effect.fail(life.cause) : handlers[tag](payload)))
     const traced = parent ? Effect.withSpan(work, `${actor.name}.${tag}`, { parent, captureStackTrace: false }) : work
-    return turn.withPermit(Effect.catchCause(traced, onDefect))
+    const guarded = Effect.catchCause(traced, onDefect)
+    return turn ? turn.withPermit(guarded) : guarded
   }
+
+  const outcomeOf = (exit: Exit.Exit<unknown, unknown>): ReturnType<Call> =>
+    life.cause && Exit.hasInterrupts(exit) ? Effect.fail(life.cause) : exit
 
   const call: Call = (tag, payload) =>
     Effect.withFiber((sender) => {
       const fiber = fork(handle(tag, payload, tracedParent(sender)))
-      const outcome = (exit: Exit.Exit<unknown, unknown>): ReturnType<Call> =>
-        life.cause && Exit.hasInterrupts(exit) ? Effect.fail(life.cause) : exit
       // A fiber starts at once, so most lookups are over by now.
       const done = fiber.pollUnsafe()
-      if (done !== undefined) return outcome(done)
+      if (done !== undefined) return outcomeOf(done)
       running.add(fiber)
       fiber.addObserver(() => running.delete(fiber))
-      return Effect.onInterrupt(Effect.flatMap(Fiber.await(fiber), outcome), () => Fiber.interrupt(fiber))
+      return Effect.callback((resume) => {
+        fiber.addObserver((exit) => resume(outcomeOf(exit)))
+        return Fiber.interrupt(fiber)
+      })
     })
   return addressOf(actor.protocol.requests.keys(), call, life) as Address<Rpcs>
 })

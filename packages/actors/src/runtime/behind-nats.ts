@@ -16,13 +16,20 @@ import { type Outcome, receivingFor, sendingBy } from "./wire.ts"
 function pack(value: unknown): Body {
   const { totalBytes, segments } = encode(value)
   if (segments.length === 1) return { format: "actor", bytes: segments[0].bytes }
-  const bytes = new Uint8Array(totalBytes)
+  const bytes = Buffer.allocUnsafe(totalBytes).fill(0)
   for (const segment of segments) bytes.set(segment.bytes, segment.offset)
   return { format: "actor", bytes }
 }
 
-/** A payload lies at any address, and its arrays need an aligned one. */
-const unpack = (bytes: Uint8Array): unknown => decode(bytes.byteOffset % 8 === 0 ? bytes : new Uint8Array(bytes))
+/** An array stands for itself, since the codec is quickest with one alone. */
+const packOutcome = (outcome: Outcome): Body =>
+  pack("value" in outcome && ArrayBuffer.isView(outcome.value) ? outcome.value : outcome)
+
+function outcomeIn({ bytes }: Body): Outcome {
+  const outcome = decode(bytes)
+  if (!Predicate.isObject(outcome)) throw new TypeError("The reply is no outcome.")
+  return ArrayBuffer.isView(outcome) ? { value: outcome } : (outcome as Outcome)
+}
 
 /** Has `responder` pass the messages on `subject.TAG` to an actor, wherever that runs. */
 export function expose<Rpcs extends Rpc.Any>(
@@ -39,9 +46,12 @@ export function expose<Rpcs extends Rpc.Any>(
       subjects: [`${subject}.${tag}`],
       isLight: ({ data }) => isLight?.(tag, data.length) ?? false,
       handle: ({ data }) =>
-        Effect.try({ try: () => unpack(data), catch: malformed }).pipe(
-          Effect.flatMap((payload) => Effect.mapError(receive(tag, payload), malformed)),
-          Effect.map(pack),
+        Effect.mapBoth(
+          Effect.flatMap(
+            Effect.try(() => decode(data)),
+            (payload) => receive(tag, payload),
+          ),
+          { onSuccess: packOutcome, onFailure: malformed },
         ),
     })
   }
@@ -62,11 +72,6 @@ export function reach<Rpcs extends Rpc.Any>(
   { subject, addressee, patience }: Whereabouts,
   vitals: Vitals = new Life(undefined),
 ): Address<Rpcs, ActorError> {
-  const outcomeIn = ({ bytes }: Body): Outcome => {
-    const outcome = unpack(bytes)
-    if (!Predicate.isObject(outcome)) throw new TypeError("The reply is no outcome.")
-    return outcome as Outcome
-  }
   const call = sendingBy(protocol, (tag, payload) => {
     const request = { subject: `${subject}.${tag}`, body: pack(payload), addressee }
     return Effect.mapError(

@@ -48,7 +48,7 @@ export function sendingBy<Rpcs extends Rpc.Any>(
   const encode = converter(protocol, Schema.encodeUnknownEffect)
   const decode = converter(protocol, Schema.decodeUnknownEffect)
   const read = (tag: string, part: Part, value: unknown): Effect.Effect<unknown, ActorError> =>
-    Effect.mapError(
+    Effect.mapErrorEager(
       decode(tag, part, value),
       (cause) => new ActorError({ reason: "crashed", message: `The reply to ${tag} is malformed.`, cause }),
     )
@@ -72,10 +72,10 @@ export function receivingFor<Rpcs extends Rpc.Any>(
   const decode = converter(protocol, Schema.decodeUnknownEffect)
   const call = callOf(address)
   return (tag, encoded) =>
-    Effect.flatMap(decode(tag, "payloadSchema", encoded), (payload) =>
+    Effect.flatMapEager(decode(tag, "payloadSchema", encoded), (payload) =>
       Effect.orDie(
         Effect.matchEffect(call(tag, payload), {
-          onSuccess: (value) => Effect.map(encode(tag, "successSchema", value), (value): Outcome => ({ value })),
+          onSuccess: (value) => Effect.mapEager(encode(tag, "successSchema", value), (value): Outcome => ({ value })),
           onFailure: (error) =>
             error instanceof ActorError
               ? Effect.succeed<Outcome>({ crash: crashOf(error) })

@@ -55,14 +55,14 @@ export interface Relay {
   readonly flush: () => void
 }
 
+/** `send` must copy what it is given before it returns, as posting it does. */
 export function relayTo(send: (telemetry: Telemetry) => void): Relay {
   const events: Event[] = []
-  const measured = new Map<Series, number[]>()
   let timer: NodeJS.Timeout | undefined
   const flush = (): void => {
     clearTimeout(timer)
-    measured.clear()
-    if (events.length > 0) send(events.splice(0))
+    if (events.length > 0) send(events)
+    for (const event of events.splice(0)) if (event._tag === "Measured") event.values.length = 0
   }
   const add = (event: Event): void => {
     if (events.push(event) === 1) timer = setTimeout(flush, FLUSH_MS)
@@ -90,11 +90,9 @@ export function relayTo(send: (telemetry: Telemetry) => void): Relay {
     override set(key: string, entry: NonNullable<ReturnType<this["get"]>>): this {
       const { hooks, ...metadata } = entry
       const series = { ...metadata, boundaries: hooks.get(Context.empty()).buckets?.map(([boundary]) => boundary) }
+      const values: number[] = []
       const update = (value: number): void => {
-        const values = measured.get(series) ?? []
-        if (values.push(value) > 1) return
-        measured.set(series, values)
-        add({ _tag: "Measured", series, values })
+        if (values.push(value) === 1) add({ _tag: "Measured", series, values })
       }
       // In place: a series takes its first update through the hooks that it has just made.
       Object.assign(hooks, { update })

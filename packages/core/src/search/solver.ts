@@ -26,7 +26,8 @@ export class Solver {
 
   distances(pairs: Int32Array): Float64Array {
     const results = new Float64Array(pairs.length / 2)
-    this.lookup.distances(pairs, results)
+    if (pairs.length === 2) results[0] = this.lookup.distance(pairs[0], pairs[1])
+    else this.lookup.distances(pairs, results)
     return results
   }
 

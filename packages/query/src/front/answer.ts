@@ -1,6 +1,7 @@
-import { type ActorError, type Address, type Body, bodyOf, isPacked, type Refusal } from "@hublabel/actors"
+import { type ActorError, type Address, type Body, bodyOf, type Format, isPacked, type Refusal } from "@hublabel/actors"
 import * as Effect from "effect/Effect"
 import type { Msg } from "nats"
+import type { Answer } from "../oracle.ts"
 import { attempt, failureOf, type QueryFailure, refusalOf } from "../query-error.ts"
 import type { RouterRpcs } from "../router/router-actor.ts"
 import { LIGHT_PAIRS, type Shard } from "../shard/shard.ts"
@@ -32,18 +33,19 @@ export function answerer({
   const { graph } = home.data
   const read = questionReader(graph)
 
-  const answer = (question: Question): Effect.Effect<Reply, QueryFailure | ActorError> => {
+  const answer = (question: Question, format: Format): Effect.Effect<Reply, QueryFailure | ActorError> => {
     const { operation } = question
     switch (operation) {
       case "distance":
       case "distances":
-        return Effect.map(router.Distances(question), (distances) => ({ operation, distances }))
-      case "matrix":
-        return Effect.map(router.Matrix(question), (cells) => ({
-          operation,
-          distances: cells,
-          rows: question.sources.length,
-        }))
+        return Effect.map(router.Distances(question.pairs), (distances) => ({ operation, distances }))
+      case "matrix": {
+        const rows = question.sources.length
+        return Effect.andThen(
+          checkMatrixFits(rows * question.targets.length, format, roomBytes()),
+          Effect.map(router.Matrix(question), (distances) => ({ operation, distances, rows })),
+        )
+      }
       case "path":
         return Effect.map(router.Path(question), (route) => ({ operation, ...route, offset: question.offset }))
       case "nearest":
@@ -55,30 +57,35 @@ export function answerer({
     }
   }
 
-  return Effect.fnUntraced(
-    function* (operation, message) {
-      const { format, bytes } = yield* attempt(() => bodyOf(message))
-      const request = { operation, format, bytes, limits: info.limits }
-      // Packed ids that are consecutive numbers need no search: reading them costs less than copying them to a thread.
-      const quick = bytes.length <= LIGHT_BYTES || (isPacked(format) && graph.ids.kind === "range")
-      const question = yield* quick
-        ? attempt(() => read(request))
-        : home.workers.run((worker) => worker.Read({ request }))
-      if (question.operation === "matrix")
-        yield* attempt(() => checkMatrixFits(question.sources.length * question.targets.length, format, roomBytes()))
-      const reply = yield* answer(question)
-      if (isPacked(format)) return packNumbers("distances" in reply ? reply.distances : [])
-      const style = {
-        format: format === "msgpack" ? format : "json",
-        stored: question.stored === true,
-        roomBytes: roomBytes(),
-      } as const
-      const written = yield* sizeOf(reply) <= LIGHT_PAIRS
-        ? attempt(() => writeReply(graph, reply, style))
-        : home.workers.run((worker) => worker.Write({ reply, style }))
-      const body = { format: style.format, bytes: written }
-      return question.ignored ? { ...body, headers: { "Hublabel-Ignored": listKeys(question.ignored) } } : body
-    },
-    Effect.mapError((error) => refusalOf(failureOf(error))),
-  )
+  const write = (format: Format, { stored, ignored }: Question, reply: Reply): Answer<Body> => {
+    if (isPacked(format)) return Effect.succeed(packNumbers("distances" in reply ? reply.distances : []))
+    const style = {
+      format: format === "msgpack" ? format : "json",
+      stored: stored === true,
+      roomBytes: roomBytes(),
+    } as const
+    const headers = ignored && { "Hublabel-Ignored": listKeys(ignored) }
+    const body = (bytes: Uint8Array): Body => ({ format: style.format, bytes, headers })
+    if (sizeOf(reply) <= LIGHT_PAIRS) return Effect.succeed(body(writeReply(graph, reply, style)))
+    return Effect.map(
+      home.workers.run((worker) => worker.Write({ reply, style })),
+      body,
+    )
+  }
+
+  const start = (operation: Operation, message: Msg): Effect.Effect<Body, QueryFailure | ActorError> => {
+    const { format, bytes } = bodyOf(message)
+    const request = { operation, format, bytes, limits: info.limits }
+    const finish = (question: Question): Effect.Effect<Body, QueryFailure | ActorError> =>
+      Effect.flatMap(answer(question, format), (reply) => write(format, question, reply))
+    // Packed ids that are consecutive numbers need no search: reading them costs less than copying them to a thread.
+    if (bytes.length <= LIGHT_BYTES || (isPacked(format) && graph.ids.kind === "range")) return finish(read(request))
+    return Effect.flatMap(
+      home.workers.run((worker) => worker.Read({ request })),
+      finish,
+    )
+  }
+
+  const refused = (error: QueryFailure | ActorError): Refusal => refusalOf(failureOf(error))
+  return (operation, message) => Effect.mapError(Effect.flatten(attempt(() => start(operation, message))), refused)
 }

@@ -5,7 +5,7 @@ import type * as RpcGroup from "effect/rpc/RpcGroup"
 import * as Schema from "effect/Schema"
 import type { Oracle } from "../oracle.ts"
 import { QueryFailure } from "../query-error.ts"
-import { SERVING_MAILBOX, shardProtocol } from "../shard/shard-actor.ts"
+import { shardProtocol } from "../shard/shard-actor.ts"
 import type { TargetCache } from "../shard/target-cache.ts"
 import { Count, Distances, NearestQuery, Vertices } from "../wire/messages.ts"
 
@@ -28,7 +28,7 @@ export type RouterRpcs = RpcGroup.Rpcs<typeof protocol>
 /** Answers whole queries. `route` is its mode's way through the shards, and `cache` has the clients' prepared targets. */
 export function routerActor(route: Oracle, cache: TargetCache): Actor<RouterRpcs> {
   const handlers = protocol.toLayer({
-    Distances: ({ pairs }) => route.distances(pairs),
+    Distances: route.distances,
     Matrix: ({ sources, targets }) => route.matrix(sources, targets),
     Path: ({ from, to }) => route.path(from, to),
     Nearest: Effect.fnUntraced(function* (request) {
@@ -37,5 +37,6 @@ export function routerActor(route: Oracle, cache: TargetCache): Actor<RouterRpcs
       return { vertices: positions.map((position) => targets[position]), distances, key }
     }),
   })
-  return { name: "router", protocol, handlers, concurrent: true, mailbox: SERVING_MAILBOX }
+  // The front bounds what it holds.
+  return { name: "router", protocol, handlers, concurrent: true, mailbox: Infinity }
 }

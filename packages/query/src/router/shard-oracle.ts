@@ -21,7 +21,7 @@ export function shardOracle(shard: Address<ShardRpcs, ActorError>, build: string
       onSuccess: (distances) =>
         distances.length === count ? Effect.succeed(distances) : refuse("internal", "A shard's reply is malformed."),
     })
-  const distances = (pairs: Int32Array): Answer<Float64Array> => counted(shard.Distances({ pairs }), pairs.length / 2)
+  const distances = (pairs: Int32Array): Answer<Float64Array> => counted(shard.Distances(pairs), pairs.length / 2)
 
   const searchPart = (list: Int32Array, prepare: boolean): Search => {
     const send = (query: NearestQuery, targets: Int32Array | string): Answer<Closest> =>

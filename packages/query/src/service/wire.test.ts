@@ -156,7 +156,7 @@ test.each(["qfdl", "qdol"] as const)(
       // What the routers really send.
       const toShards = new Map<string, readonly [string, Uint8Array, string]>()
       const spy = (yield* Nats).connection.subscribe(`hublabel.shard.${name}.${build}.>`, {
-        callback: (_, { subject, data }) => void toShards.set(subject, [subject, data.slice(), CONTENT_TYPES.actor]),
+        callback: (_, { subject, data }) => void toShards.set(subject, [subject, data.slice(), ""]),
       })
       yield* expectExact(yield* clientOf(name), graph)
       spy.unsubscribe()

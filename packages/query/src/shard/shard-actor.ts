@@ -10,8 +10,8 @@ import type { Shard } from "./shard.ts"
 import type { TargetCache } from "./target-cache.ts"
 
 export const shardProtocol = RpcGroup.make(
-  /** `pairs` is from, to, from, to… */
-  Rpc.make("Distances", { payload: { pairs: Vertices }, success: Distances, error: QueryFailure }),
+  /** From, to, from, to… A bare array travels quickest. */
+  Rpc.make("Distances", { payload: Vertices, success: Distances, error: QueryFailure }),
   Rpc.make("Matrix", { payload: { sources: Vertices, targets: Vertices }, success: Distances, error: QueryFailure }),
   /** At most `most` of the path's `length` vertices, from `offset` on. */
   Rpc.make("Path", {
@@ -36,9 +36,6 @@ export interface ShardSetup {
   readonly walksPaths: boolean
 }
 
-/** More than all the responders before it let in. */
-export const SERVING_MAILBOX = 1 << 20
-
 /** Answers routers from one node's labels. The kernels trust their input, so every number is checked. */
 export function shardActor(shard: Shard, { cache, maxCells, walksPaths }: ShardSetup): Actor<ShardRpcs> {
   const vertexCount = shard.data.info.vertices
@@ -49,7 +46,7 @@ export function shardActor(shard: Shard, { cache, maxCells, walksPaths }: ShardS
   const malformed = (): Answer<never> => refuse("bad_request", "This is not a message from a hublabel router.")
 
   const handlers = shardProtocol.toLayer({
-    Distances: ({ pairs }) => (pairs.length % 2 === 0 && known(pairs) ? shard.distances(pairs) : malformed()),
+    Distances: (pairs) => (pairs.length % 2 === 0 && known(pairs) ? shard.distances(pairs) : malformed()),
     Matrix: ({ sources, targets }) =>
       known(sources) && known(targets) && sources.length * targets.length <= maxCells()
         ? shard.matrix(sources, targets)
@@ -64,5 +61,6 @@ export function shardActor(shard: Shard, { cache, maxCells, walksPaths }: ShardS
       return yield* (yield* cache.resolve(targets, prepare)).search(query)
     }),
   })
-  return { name: "shard", protocol: shardProtocol, handlers, concurrent: true, mailbox: SERVING_MAILBOX }
+  // The responders before it bound what it holds.
+  return { name: "shard", protocol: shardProtocol, handlers, concurrent: true, mailbox: Infinity }
 }

@@ -9,9 +9,10 @@ export const Count = Schema.Int.check(Schema.isGreaterThanOrEqualTo(0))
 export const Vertices = Schema.instanceOf(Int32Array<ArrayBufferLike>)
 
 const Doubles = Schema.instanceOf(Float64Array<ArrayBufferLike>)
+const Numbers = Schema.declare((value) => value instanceof Uint32Array || value instanceof Float64Array)
 
 /** They travel in 32 bits where all fit. */
-export const Distances = Schema.Union([Schema.instanceOf(Uint32Array<ArrayBufferLike>), Doubles]).pipe(
+export const Distances = Numbers.pipe(
   Schema.decodeTo(Doubles, { decode: SchemaGetter.transform(widened), encode: SchemaGetter.transform(narrowed) }),
 )
 

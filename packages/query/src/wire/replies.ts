@@ -1,6 +1,8 @@
-import { type Body, isPacked, msgpackBody } from "@hublabel/actors"
-import { formatDistance, type Graph, idOf, rowsOf, toDistance } from "@hublabel/core"
-import { queryError } from "../query-error.ts"
+import { type Format, isPacked, msgpackBody } from "@hublabel/actors"
+import { formatDistance, type Graph, idOf, rowsOf, toDistance, type VertexIds } from "@hublabel/core"
+import * as Effect from "effect/Effect"
+import type { Answer } from "../oracle.ts"
+import { refuse } from "../query-error.ts"
 import type { ServedInfo } from "./served-info.ts"
 
 /** An answer in vertex numbers and stored units. */
@@ -39,61 +41,63 @@ export function sizeOf(reply: Reply): number {
   return reply.operation === "path" ? reply.vertices.length : reply.distances.length
 }
 
-/** Throws `QueryError` when a matrix would not fit even if every distance were 0. */
-export function checkMatrixFits(cells: number, format: Body["format"], roomBytes: number): void {
+/** Fails when a matrix would not fit even if every distance were 0. */
+export function checkMatrixFits(cells: number, format: Format, roomBytes: number): Answer<void> {
   const least = cells * (isPacked(format) ? 4 : format === "json" ? 2 : 1)
-  if (least <= roomBytes) return
+  if (least <= roomBytes) return Effect.void
   const problem = `The reply to ${cells} cells takes at least ${least} bytes, and the NATS server's max_payload leaves room for ${roomBytes}.`
-  throw queryError("too_large", `${problem} Ask for less at a time, or raise max_payload.`)
+  return refuse("too_large", `${problem} Ask for less at a time, or raise max_payload.`)
 }
 
-export function writeReply(
-  { ids, decimals }: Graph,
-  reply: Reply,
-  { format, stored, roomBytes }: ReplyStyle,
-): Uint8Array {
-  /** As many of `count` ids from `offset` on as fit, and where to go on if that is not all. */
-  const page = (count: number, vertexAt: (at: number) => number, offset: number): { ids: string[]; next?: number } => {
-    const fitting: string[] = []
-    for (let at = offset, bytes = PAGE_FIELDS_BYTES; at < count; at++) {
-      const id = idOf(ids, vertexAt(at))
-      bytes += Buffer.byteLength(JSON.stringify(id)) + 3
-      if (bytes > roomBytes && at > offset) return { ids: fitting, next: at }
-      fitting.push(id)
+export function writeReply({ ids, decimals }: Graph, reply: Reply, style: ReplyStyle): Uint8Array {
+  const scale = style.stored ? 0 : decimals
+  const content = contentOf(ids, reply, style.roomBytes)
+  return style.format === "json"
+    ? Buffer.from(asJson(content, scale, false))
+    : msgpackBody(asPlain(content, scale, false)).bytes
+}
+
+function contentOf(ids: VertexIds, reply: Reply, roomBytes: number): object {
+  switch (reply.operation) {
+    case "distance":
+      return { distance: reply.distances[0] }
+    case "distances":
+      return { distances: reply.distances }
+    case "matrix":
+      return { distances: rowsOf(reply.distances, reply.rows) }
+    case "path": {
+      const { distance, vertices, offset } = reply
+      if (offset === undefined) return { distance, path: Array.from(vertices, (vertex) => idOf(ids, vertex)) }
+      const { ids: path, ...next } = page(vertices.length, (at) => idOf(ids, vertices[at]), offset, roomBytes)
+      return { distance, path, ...next }
     }
-    return { ids: fitting }
-  }
-  const content = (): object => {
-    switch (reply.operation) {
-      case "distance":
-        return { distance: reply.distances[0] }
-      case "distances":
-        return { distances: reply.distances }
-      case "matrix":
-        return { distances: rowsOf(reply.distances, reply.rows) }
-      case "path": {
-        const { distance, vertices, offset } = reply
-        if (offset === undefined) return { distance, path: Array.from(vertices, (vertex) => idOf(ids, vertex)) }
-        const { ids: path, ...next } = page(vertices.length, (at) => vertices[at], offset)
-        return { distance, path, ...next }
-      }
-      case "nearest": {
-        const nearest = Array.from(reply.vertices, (vertex, at) => ({
-          id: idOf(ids, vertex),
-          distance: reply.distances[at],
-        }))
-        return reply.key === undefined ? { nearest } : { nearest, targets: reply.key }
-      }
-      case "ids":
-        return page(ids.count, (vertex) => vertex, reply.offset)
-      case "info":
-        return reply.info
+    case "nearest": {
+      const { vertices, distances, key } = reply
+      const nearest = Array.from(vertices, (vertex, at) => ({ id: idOf(ids, vertex), distance: distances[at] }))
+      return key === undefined ? { nearest } : { nearest, targets: key }
     }
+    case "ids":
+      return page(ids.count, (vertex) => idOf(ids, vertex), reply.offset, roomBytes)
+    case "info":
+      return reply.info
   }
-  const scale = stored ? 0 : decimals
-  return format === "json"
-    ? Buffer.from(asJson(content(), scale, false))
-    : msgpackBody(asPlain(content(), scale, false)).bytes
+}
+
+/** As many of `count` ids from `offset` on as fit, and where to go on if that is not all. */
+function page(
+  count: number,
+  idAt: (at: number) => string,
+  offset: number,
+  room: number,
+): { ids: string[]; next?: number } {
+  const ids: string[] = []
+  for (let at = offset, bytes = PAGE_FIELDS_BYTES; at < count; at++) {
+    const id = idAt(at)
+    bytes += Buffer.byteLength(JSON.stringify(id)) + 3
+    if (bytes > room && at > offset) return { ids, next: at }
+    ids.push(id)
+  }
+  return { ids }
 }
 
 // In a reply's content, distances are the fields named "distance" and the elements of typed arrays.
@@ -105,8 +109,10 @@ function asJson(value: unknown, decimals: number, isDistance: boolean): string {
   if (value instanceof Float64Array || Array.isArray(value)) {
     return `[${Array.from(value, (item) => asJson(item, decimals, value instanceof Float64Array)).join(",")}]`
   }
-  const fields = Object.entries(value).map(([key, field]) => `"${key}":${asJson(field, decimals, key === "distance")}`)
-  return `{${fields.join(",")}}`
+  let fields = ""
+  for (const key in value)
+    fields += `${fields && ","}"${key}":${asJson(value[key as never], decimals, key === "distance")}`
+  return `{${fields}}`
 }
 
 function asPlain(value: unknown, decimals: number, isDistance: boolean): unknown {

@@ -9,6 +9,7 @@ import {
   type VertexId,
   vertexResolver,
 } from "@hublabel/core"
+import * as Predicate from "effect/Predicate"
 import * as Result from "effect/Result"
 import * as Schema from "effect/Schema"
 import { badRequest, queryError } from "../query-error.ts"
@@ -56,12 +57,14 @@ const MAX_IGNORED = 64
 function parser<A extends object>(
   example: string,
   schema: Schema.Codec<A> & { readonly fields: object },
+  isUsual?: (value: object) => boolean,
 ): (body: Body) => A & Pick<Question, "ignored"> {
   const decode = Schema.decodeUnknownResult(schema)
   const known = new Set(Object.keys(schema.fields))
   return (body) => {
     if (isPacked(body.format)) throw queryError("bad_request", "Only distances and matrix take the packed form.")
     const value = parseBody(body)
+    if (Predicate.isObject(value) && isUsual?.(value)) return value as A
     const result = decode(value)
     if (Result.isSuccess(result)) {
       const ignored = typeof value === "object" ? unknownKeys(value, known) : undefined
@@ -82,8 +85,14 @@ function unknownKeys(value: object | null, known: ReadonlySet<string>): string[]
   return unknown
 }
 
+const isId = (value: unknown): boolean => typeof value === "string" || Number.isSafeInteger(value)
+
+/** Most requests are two ids and no more. For them the schema would cost more than the lookup. */
+const isBarePair = (value: { from?: unknown; to?: unknown }): boolean =>
+  isId(value.from) && isId(value.to) && Object.keys(value).length === 2
+
 const parse = {
-  distance: parser('{"from":"1","to":"2"}', Schema.Struct({ from: Id, to: Id, stored })),
+  distance: parser('{"from":"1","to":"2"}', Schema.Struct({ from: Id, to: Id, stored }), isBarePair),
   path: parser('{"from":"1","to":"2"}', Schema.Struct({ from: Id, to: Id, offset, stored })),
   distances: parser('{"pairs":[["1","2"]]}', Schema.Struct({ pairs: Schema.Array(Schema.Tuple([Id, Id])), stored })),
   matrix: parser('{"from":["1"],"to":["2","3"]}', Schema.Struct({ from: IdList, to: IdList, stored })),

@@ -3,7 +3,7 @@ import * as Schema from "effect/Schema"
 import type { Msg } from "nats"
 import { tracedParent, traceparentOf } from "../../telemetry/trace.ts"
 import type { Nats } from "../nats.ts"
-import { type Body, bodyOf, CONTENT_TYPES, headerOf, parseBody } from "./body.ts"
+import { type Body, bodyOf, headerOf, headersFor, parseBody } from "./body.ts"
 import { Refusal, RefusalFields, refusal, refuseWith } from "./refusal.ts"
 
 const FIRST_PAUSE_MS = 5
@@ -37,33 +37,23 @@ export function ask<A>(
       return refuseWith("internal", `The reply from ${sent.addressee} is malformed. ${doubt}`)
     }
   }
-  return Effect.withFiber((sender) =>
-    Effect.callback((resume) => {
-      const headers = nats.client.headers()
-      headers.append("Content-Type", CONTENT_TYPES[sent.body.format])
-      const traceparent = traceparentOf(tracedParent(sender))
-      if (traceparent !== undefined) headers.append("traceparent", traceparent)
-      // A reconnection drops what was on its way, so there is no use in waiting out the deadline.
-      const forget = nats.onReconnect(() =>
-        end(refuseWith("timeout", `The connection to the NATS server at ${nats.address} broke before the reply came.`)),
-      )
-      const end = (outcome: Effect.Effect<A, Refusal>): void => {
-        forget()
-        resume(outcome)
-      }
-      nats.connection
-        .request(sent.subject, sent.body.bytes, { timeout: Math.max(1, Math.ceil(timeoutMs)), headers })
-        .then(
-          (message) => end(receive(message)),
-          (error) => end(Effect.fail(undelivered(nats, sent, error))),
-        )
-    }),
-  )
+  return Effect.withFiber((sender) => {
+    const traceparent = traceparentOf(tracedParent(sender))
+    const { format, bytes } = sent.body
+    const headers = headersFor(nats, format, traceparent === undefined ? undefined : { traceparent })
+    return Effect.callback((resume) =>
+      nats.request({ subject: sent.subject, data: bytes, ...(headers && { headers }) }, timeoutMs, (reply) =>
+        resume(typeof reply === "string" ? Effect.fail(undelivered(nats, sent, reply)) : receive(reply)),
+      ),
+    )
+  })
 }
 
-function undelivered({ client, address }: Nats["Service"], sent: Request, error: { code?: string }): Refusal {
+function undelivered({ client, address }: Nats["Service"], sent: Request, why: string): Refusal {
   const { subject, addressee, body } = sent
-  switch (error.code) {
+  switch (why) {
+    case client.ErrorCode.Disconnect:
+      return refusal("timeout", `The connection to the NATS server at ${address} broke before the reply came.`)
     case client.ErrorCode.NoResponders:
       return refusal("unavailable", sent.absent ?? `Nobody serves ${addressee} on the NATS server at ${address}.`)
     case client.ErrorCode.Timeout:
@@ -73,7 +63,7 @@ function undelivered({ client, address }: Nats["Service"], sent: Request, error:
     case client.ErrorCode.MaxPayloadExceeded:
       return refusal("too_large", `A request of ${body.bytes.length} bytes passes the NATS server's max_payload.`)
     default:
-      return refusal("unavailable", `The connection to the NATS server at ${address} failed (${error.code}).`)
+      return refusal("unavailable", `The connection to the NATS server at ${address} failed (${why}).`)
   }
 }
 

@@ -1,6 +1,7 @@
 import { quoted } from "@hublabel/core"
 import { Packr } from "msgpackr"
-import type { Msg, NatsConnection } from "nats"
+import type { Msg, MsgHdrs, NatsConnection } from "nats"
+import type { Nats } from "../nats.ts"
 import { isPlainMessagePack } from "./message-pack.ts"
 import { refusal } from "./refusal.ts"
 
@@ -9,17 +10,16 @@ export const CONTENT_TYPES = {
   msgpack: "application/msgpack",
   uint32: "application/x-hublabel-uint32",
   float64: "application/x-hublabel-float64",
-  /** Between hublabel's own actors. */
-  actor: "application/x-hublabel-actor",
 } as const
-export type Format = keyof typeof CONTENT_TYPES
+/** An "actor" body goes between hublabel's own actors, on subjects that take no other, and so is not named. */
+export type Format = keyof typeof CONTENT_TYPES | "actor"
 
 /** A payload and how to read it. */
 export interface Body {
   readonly format: Format
   readonly bytes: Uint8Array
   /** For this reply alone. */
-  readonly headers?: Readonly<Record<string, string>>
+  readonly headers?: Readonly<Record<string, string>> | undefined
 }
 
 const FORMATS = new Map<string, Format>([
@@ -54,8 +54,18 @@ export function bodyOf(message: Msg): Body {
   const type = headerOf(message, "content-type")
   const format = type === "" ? "json" : FORMATS.get(type.split(";")[0].trim().toLowerCase())
   if (format !== undefined) return { format, bytes: message.data }
-  const known = Object.values(CONTENT_TYPES).filter((name) => name !== CONTENT_TYPES.actor)
+  const known = Object.values(CONTENT_TYPES)
   throw refusal("bad_request", `The Content-Type ${quoted(type)} is none of ${known.join(", ")}.`)
+}
+
+/** None where there is nothing to say: writing and parsing them costs more than a small body does. */
+export function headersFor({ client }: Nats["Service"], format: Format, others?: Body["headers"]): MsgHdrs | undefined {
+  const fields = Object.entries(others ?? {})
+  if (format !== "json" && format !== "actor") fields.unshift(["Content-Type", CONTENT_TYPES[format]])
+  if (fields.length === 0) return undefined
+  const headers = client.headers()
+  for (const [name, value] of fields) headers.append(name, value)
+  return headers
 }
 
 export const jsonBody = (value: unknown): Body => ({ format: "json", bytes: Buffer.from(JSON.stringify(value)) })

@@ -8,7 +8,7 @@ import type * as Scope from "effect/Scope"
 import type { Msg, MsgHdrs, Subscription } from "nats"
 import { detachedContext, isTraced, parseTraceparent } from "../../telemetry/trace.ts"
 import { Nats } from "../nats.ts"
-import { type Body, bodyOf, CONTENT_TYPES, type Format, headerOf, jsonBody, msgpackBody, roomBytes } from "./body.ts"
+import { type Body, bodyOf, type Format, headerOf, headersFor, jsonBody, msgpackBody, roomBytes } from "./body.ts"
 import { CurrentIntake, type Intake } from "./intake.ts"
 import { type Refusal, refusal, refuseWith, statusOf } from "./refusal.ts"
 
@@ -52,7 +52,7 @@ export class Responder {
   private readonly endpoints: Endpoint[] = []
   private readonly subscriptions: Subscription[] = []
   private readonly intake: Intake | undefined
-  private readonly headers: Partial<Record<Format, MsgHdrs>> = {}
+  private readonly usualHeaders = new Map<Format, MsgHdrs | undefined>()
 
   /** Closing the scope tells whoever still waits to ask elsewhere. */
   static readonly make = Effect.fnUntraced(function* (
@@ -126,7 +126,9 @@ export class Responder {
     const reply = (outcome: Body | Refusal): void => {
       const refused = this.send(message, outcome)
       this.lastActiveAt = performance.now()
-      endpoint.onReply?.(refused, this.lastActiveAt - start)
+      const ms = this.lastActiveAt - start
+      // The client writes in a microtask too, so the sender does not wait for this.
+      if (endpoint.onReply) void Promise.resolve().then(() => endpoint.onReply?.(refused, ms))
     }
     const isLight = endpoint.isLight?.(message) ?? false
     const places = isLight ? this.light : this.heavy
@@ -141,7 +143,7 @@ export class Responder {
     )
     // A fiber starts at once, so a lookup in this process is answered before this returns.
     const fiber = Effect.runForkWith(this.context)(work)
-    places.add(fiber)
+    if (fiber.pollUnsafe() === undefined) places.add(fiber)
     fiber.addObserver((exit) => {
       places.delete(fiber)
       reply(Exit.isSuccess(exit) ? exit.value : this.refusalIn(exit.cause, message))
@@ -163,28 +165,39 @@ export class Responder {
       const text = outcome.message.slice(0, room / 12)
       const error = { code: outcome.code, message: text, ...(outcome.id !== undefined && { id: outcome.id }) }
       const body = wantsMessagePack(message) ? msgpackBody({ error }) : jsonBody({ error })
-      const headers = this.headersFor(body.format)
-      headers.set("Nats-Service-Error-Code", String(statusOf(outcome)))
-      headers.set("Nats-Service-Error", terminalText(text.slice(0, HEADER_CHARACTERS)))
-      respond(message, body, headers)
+      const headers = {
+        "Nats-Service-Error-Code": String(statusOf(outcome)),
+        "Nats-Service-Error": terminalText(text.slice(0, HEADER_CHARACTERS)),
+      }
+      this.respond(message, { ...body, headers })
       return outcome
     }
     if (outcome.bytes.length > room) {
       const problem = `The reply has ${outcome.bytes.length} bytes, and the NATS server's max_payload leaves room for ${room}.`
       return this.send(message, refusal("too_large", `${problem} Ask for less at a time, or raise max_payload.`))
     }
-    const { format, headers } = outcome
-    this.headers[format] ??= this.headersFor(format)
-    respond(message, outcome, headers ? this.headersFor(format, headers) : this.headers[format])
+    this.respond(message, outcome)
     return undefined
   }
 
-  private headersFor(format: Format, own?: Body["headers"]): MsgHdrs {
-    const headers = this.nats.client.headers()
-    if (format !== "json") headers.set("Content-Type", CONTENT_TYPES[format])
-    for (const [name, value] of Object.entries({ ...this.options.headers, ...own })) headers.set(name, value)
-    return headers
+  private respond(message: Msg, body: Body): void {
+    const headers = this.headersOf(body)
+    // Once the connection has closed, this throws, which from here would end the process.
+    orUndefined(() => message.respond(body.bytes, headers && { headers }))
   }
+
+  private headersOf({ format, headers }: Body): MsgHdrs | undefined {
+    const { nats, options, usualHeaders } = this
+    if (headers) return headersFor(nats, format, { ...options.headers, ...headers })
+    if (!usualHeaders.has(format)) usualHeaders.set(format, encodedOnce(headersFor(nats, format, options.headers)))
+    return usualHeaders.get(format)
+  }
+}
+
+/** The client asks headers for their bytes each time that it sends them. */
+function encodedOnce(headers: (MsgHdrs & { encode?: () => Uint8Array }) | undefined): MsgHdrs | undefined {
+  const bytes = headers?.encode?.()
+  return headers && Object.assign(headers, { encode: () => bytes })
 }
 
 /** A round trip to the server, after which it has taken in all that was sent before. A reconnection fails one. */
@@ -211,10 +224,6 @@ function traced({ handle, span }: Endpoint, message: Msg): Effect.Effect<Body, R
 }
 
 const wantsMessagePack = (message: Msg): boolean => orUndefined(() => bodyOf(message).format) === "msgpack"
-
-/** Once the connection has closed, `respond` throws, which from here would end the process. */
-const respond = (message: Msg, { bytes }: Body, headers: MsgHdrs): void =>
-  void orUndefined(() => message.respond(bytes, headers.keys().length > 0 ? { headers } : undefined))
 
 function orUndefined<A>(work: () => A): A | undefined {
   try {
