@@ -135,8 +135,8 @@ test.runIf(browser)(
     const answers = ask(openIndex(town))
     const pages = [{}, ISOLATED, { "content-security-policy": "script-src 'self'" }]
     expect(await visit(script, pages, { "/town.hl": town })).toEqual([
-      { answers, kernels: 4, shared: false },
-      { answers, kernels: 4, shared: true },
+      { answers, kernels: 3, shared: false },
+      { answers, kernels: 3, shared: true },
       { answers, kernels: 0, shared: false },
     ])
   },

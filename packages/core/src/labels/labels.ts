@@ -53,8 +53,8 @@ export interface Labels {
   readonly tailsAt: number
   /** Where each tail starts after `tailsAt`, and where the last one ends. */
   readonly tailStarts: Uint32Array | Float64Array
-  /** The entries of the longest tail, if it is known. */
-  readonly longestTail: number | undefined
+  /** The entries of the longest row, if it is known. */
+  readonly longestRow: number | undefined
   /** Whether a distance may pass 31 bits. */
   readonly wide: boolean
   /** Holds `buffer`, when that is in WebAssembly's reach. */
@@ -75,6 +75,6 @@ export function labelsOfChunk(chunk: RowChunk): Labels {
   const tailStarts = new Uint32Array(chunk.ends.length + 1)
   tailStarts.set(chunk.ends, 1)
   const { buffer, byteOffset: tailsAt } = chunk.bytes
-  const unknown = { longestTail: undefined, wide: true, memory: undefined }
+  const unknown = { longestRow: undefined, wide: true, memory: undefined }
   return { sides: 1, lanes: NO_LANES, buffer, headsAt: 0, tailsAt, tailStarts, ...unknown }
 }

@@ -53,7 +53,7 @@ export function* layOut(source: RowSource, options: LayOutOptions = {}): Generat
   const survey = splitter?.findings()
   const wide = survey?.wide ?? true
   const fill = function* (lanes: Lanes): Generator<void, Labels | undefined> {
-    const sizes = { sides, rows, lanes, wide, longestTail: survey?.longestRow, tailBytes: compactBytes }
+    const sizes = { sides, rows, lanes, wide, longestRow: survey?.longestRow, tailBytes: compactBytes }
     const labels = allocateLabels(sizes, shared, maxWasmBytes)
     const { buffer, headsAt, tailsAt, tailStarts } = labels
     const fits = yield* forEachChunk(source, (chunk, firstRow) => {

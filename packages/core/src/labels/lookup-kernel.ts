@@ -22,15 +22,22 @@ export interface LookupKernel {
   readonly distances: (count: number) => void
 }
 
-/** Undefined for labels outside WebAssembly's memory, and without SIMD. */
-export function tryLookupKernel({ memory, buffer, lanes, longestTail, ...labels }: Labels): LookupKernel | undefined {
-  if (memory === undefined || longestTail === undefined) return undefined
+const kernels = new WeakMap<Labels, LookupKernel | undefined>()
+
+/** This thread's one instance for the labels. Undefined for labels outside WebAssembly's memory, and without SIMD. */
+export function tryLookupKernel(labels: Labels): LookupKernel | undefined {
+  if (labels.memory !== undefined && !kernels.has(labels)) kernels.set(labels, instantiate(labels))
+  return kernels.get(labels)
+}
+
+function instantiate({ memory, buffer, lanes, longestRow, ...labels }: Labels): LookupKernel | undefined {
+  if (memory === undefined || longestRow === undefined) return undefined
   const shared = !(buffer instanceof ArrayBuffer)
   const kernel = tryKernel<LookupKernel>(shared ? SHARED_LOOKUP_BASE64 : PRIVATE_LOOKUP_BASE64, memory)
   if (kernel === undefined) return undefined
-  const slots = slotsOf(longestTail, shared)
+  const slots = slotsOf(longestRow, shared)
   kernel.attachRows(labels.sides, labels.tailStarts.byteOffset, labels.tailsAt, labels.wide, lanes.eager)
   kernel.attachHeads(labels.headsAt, lanes.headBytes, lanes.laneBytes, lanes.sumBits, lanes.ceiling)
-  kernel.attachSlots(TABLE_BYTES, slots.count, slots.bytes, SLOT_PAIRS, planeBytes(longestTail), shared)
+  kernel.attachSlots(TABLE_BYTES, slots.count, slots.bytes, SLOT_PAIRS, planeBytes(longestRow), shared)
   return kernel
 }

@@ -17,11 +17,11 @@ export const wholeLines = (bytes: number): number => Math.ceil(bytes / 64) * 64
 export const planeBytes = (entries: number): number => wholeLines(4 * entries + 48)
 
 /** Scratch space, of which a query holds one slot while it needs it: a lock, pairs, those put off, and two rows. */
-export function slotsOf(longestTail: number, shared: boolean): { count: number; bytes: number } {
-  return { count: shared ? SHARED_SLOTS : 1, bytes: 128 + 20 * SLOT_PAIRS + 6 * planeBytes(longestTail) }
+export function slotsOf(longestRow: number, shared: boolean): { count: number; bytes: number } {
+  return { count: shared ? SHARED_SLOTS : 1, bytes: 128 + 20 * SLOT_PAIRS + 6 * planeBytes(longestRow) }
 }
 
-export interface LabelSizes extends Pick<Labels, "sides" | "lanes" | "longestTail" | "wide"> {
+export interface LabelSizes extends Pick<Labels, "sides" | "lanes" | "longestRow" | "wide"> {
   readonly rows: number
   /** At most. */
   readonly tailBytes: number
@@ -35,7 +35,7 @@ export function allocateLabels(
 ): Labels {
   const headsBytes = wholeLines(rows * shape.lanes.headBytes)
   const rowsBytes = headsBytes + tailBytes + SLACK_BYTES
-  const slots = slotsOf(shape.longestTail ?? Infinity, shared)
+  const slots = slotsOf(shape.longestRow ?? Infinity, shared)
   const startsAt = TABLE_BYTES + slots.count * slots.bytes
   // Heads start on a page, so that as few as possible lie on two.
   const headsAt = Math.ceil((startsAt + 4 * (rows + 1)) / 4096) * 4096

@@ -1,4 +1,4 @@
-import { afterEach, expect, test } from "vitest"
+import { afterEach, expect, test, vi } from "vitest"
 import { forSeeds } from "../../testing/labeling.ts"
 import { labelsOf, type PlainRow, plainRow } from "../../testing/rows.ts"
 import { seededRandom } from "../support/random.ts"
@@ -104,6 +104,16 @@ test("without WebAssembly the scalar twin answers, also from heads that were mad
   expectRight(withHeads, rows, "typescript")
 })
 
+test("lookups and readers of the same labels share one kernel, which the scalar twin does not make", () => {
+  const labels = labelsOf(randomRows(1, 1, 1000, 200), 1)
+  using instances = vi.spyOn(WebAssembly, "Instance")
+  scalarLookup(labels).distance(1, 2)
+  expect(instances).toHaveBeenCalledTimes(0)
+  makeLookup(labels).distance(1, 2)
+  new RowReader(labels).read(1, new Entries())
+  expect(instances).toHaveBeenCalledTimes(1)
+})
+
 test("heads are chosen where they settle most queries, at the least width that the distances allow", () => {
   // A binary tree of regions: a vertex has the hub of each region that it is in.
   const rowsWith = (farthest: number) =>
@@ -124,7 +134,7 @@ test("heads are chosen where they settle most queries, at the least width that t
 test("a lookup holds a scratch slot only while it answers, and passes by those that others hold", () => {
   const rows = randomRows(2, 1, 1000, 200)
   const labels = labelsOf(rows, 1)
-  const { count, bytes } = slotsOf(labels.longestTail, true)
+  const { count, bytes } = slotsOf(labels.longestRow, true)
   const slots = Array.from(
     { length: count },
     (_, slot) => new Int32Array(labels.buffer, TABLE_BYTES + slot * bytes, bytes / 4),

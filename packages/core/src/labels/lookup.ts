@@ -37,10 +37,10 @@ const STAGED_PAIRS = 16
 
 /** For labels past WebAssembly's 4 GiB: copies the rows of a few pairs into a small memory, and asks the kernel there. */
 function stagedLookup(labels: Labels): Lookup | undefined {
-  const { sides, lanes, longestTail, wide, buffer, headsAt, tailsAt, tailStarts } = labels
-  if (longestTail === undefined) return undefined
-  const tailBytes = 2 * STAGED_PAIRS * (mostRowBytes(longestTail) + 16)
-  const sizes = { sides: 2, lanes, longestTail, wide, rows: 2 * STAGED_PAIRS, tailBytes } as const
+  const { sides, lanes, longestRow, wide, buffer, headsAt, tailsAt, tailStarts } = labels
+  if (longestRow === undefined) return undefined
+  const tailBytes = 2 * STAGED_PAIRS * (mostRowBytes(longestRow) + 16)
+  const sizes = { sides: 2, lanes, longestRow, wide, rows: 2 * STAGED_PAIRS, tailBytes } as const
   const stage = allocateLabels(sizes, false, MAX_WASM_BYTES)
   const kernel = simdLookup(stage)
   if (kernel === undefined) return undefined

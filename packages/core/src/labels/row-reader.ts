@@ -16,7 +16,7 @@ export class RowReader {
   private best = Infinity
   private readonly lanes: Lanes
   private readonly view: DataView
-  private readonly kernel: LookupKernel | undefined
+  private kernel: LookupKernel | undefined
   /** The kernel's scratch slots. */
   private readonly words: Int32Array
   private readonly scratch = new Entries()
@@ -26,12 +26,12 @@ export class RowReader {
     this.labels = labels
     this.lanes = labels.lanes
     this.view = new DataView(labels.buffer)
-    this.kernel = tryLookupKernel(labels)
     this.words = new Int32Array(labels.buffer, 0, labels.tailStarts.byteOffset / 4)
   }
 
   /** Appends a row's entries: those of its head in no order, and then its tail's by rank. */
   read(row: number, into: Entries): Entries {
+    this.kernel ??= tryLookupKernel(this.labels)
     if (this.kernel !== undefined) return this.unpack(this.kernel, row, into)
     const { headBytes, laneBytes, firstHubs, hubs: laneHubs } = this.lanes
     into.reserve(firstHubs.length)
@@ -54,7 +54,7 @@ export class RowReader {
   private unpack(kernel: LookupKernel, row: number, into: Entries): Entries {
     const { words, labels } = this
     const { firstHubs, hubs: laneHubs } = this.lanes
-    const longest = labels.longestTail as number
+    const longest = labels.longestRow as number
     const plane = planeBytes(longest) >> 2
     // Nothing may throw while the slot is locked.
     into.reserve(longest)

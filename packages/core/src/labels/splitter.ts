@@ -33,7 +33,6 @@ export interface Split {
   readonly heads: Uint8Array
   readonly tails: RowChunk
   readonly tailEntries: number
-  readonly longestTail: number
 }
 
 /** The SIMD kernel that surveys compact rows and then splits them into heads and tails, with its private memory. */
@@ -96,11 +95,10 @@ export class Splitter {
     const heads = new Uint8Array(memory.buffer, headsAt, rows * headBytes).fill(0)
     new Int32Array(memory.buffer, this.placesAt).set(places)
     kernel.entries.value = 0
-    kernel.longestRow.value = 0
     kernel.split(this.inputAt, end, headsAt, headBytes, tailsAt, endsAt, laneBytes, sumBits, ceiling, Number(wide))
     const ends = new Uint32Array(memory.buffer, endsAt, rows)
     const tails = { bytes: new Uint8Array(memory.buffer, tailsAt, (ends.at(-1) ?? 0) + SLACK_BYTES), ends }
-    return { heads, tails, tailEntries: kernel.entries.value, longestTail: kernel.longestRow.value }
+    return { heads, tails, tailEntries: kernel.entries.value }
   }
 
   /** Copies a chunk in, with `room` more bytes after it. Returns where its rows end. */
