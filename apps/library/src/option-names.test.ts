@@ -1,7 +1,9 @@
 import { globSync, readFileSync } from "node:fs"
 import { join } from "node:path"
+import * as Effect from "effect/Effect"
+import * as Stream from "effect/Stream"
 import { expect, test } from "vitest"
-import { inOptionNames } from "./option-names.ts"
+import { inOptionNames, withOptionNames } from "./option-names.ts"
 
 test.each([
   [
@@ -23,6 +25,25 @@ test.each([
   ['join them with "hublabel merge".', "join them with `merge`."],
 ])("%s", (message, expected) => {
   expect(inOptionNames(message)).toBe(expected)
+})
+
+test("reports, events and jobs name options too, and the user's own text stays", async () => {
+  const reportsWith = (hint: string) => [
+    { notes: [hint], reading: { file: "--strict", notes: [hint], warnings: [hint] } },
+    { _tag: "Done", report: { changes: { count: 1, warnings: [hint] } } },
+    [{ source: "a --b.gr", result: null, error: { code: "bad_input", message: `a --b.gr, line 2: ${hint}` } }],
+    "an id --with a flag",
+  ]
+  const [given, expected] = ["Pass --directed.", "Pass `directed: true`."].map(reportsWith)
+  expect(
+    await Effect.runPromise(
+      Effect.forEach(
+        given,
+        withOptionNames((report) => Effect.succeed(report)),
+      ),
+    ),
+  ).toEqual(expected)
+  expect(await Effect.runPromise(Stream.runCollect(withOptionNames(Stream.fromIterable(given))))).toEqual(expected)
 })
 
 test("every flag in a message of the packages becomes an option that exists", () => {

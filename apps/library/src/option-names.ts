@@ -1,11 +1,12 @@
-// The packages word their errors for the command line. Here, at the library's edge, each flag becomes its option.
+// The packages word their errors and warnings for the command line. Here, at the library's edge, each flag becomes its option.
 import { ActorError, BuildError, ExchangeError, NatsError, natsOptionsFromEnvironment } from "@hublabel/actors"
 import { GRAPH_FORMATS, IndexError, InputError } from "@hublabel/core"
-import { DaemonError } from "@hublabel/daemon"
+import { type DaemonClient, DaemonError } from "@hublabel/daemon"
 import { QueryError } from "@hublabel/query"
 import * as Context from "effect/Context"
 import * as Effect from "effect/Effect"
 import * as Layer from "effect/Layer"
+import * as Predicate from "effect/Predicate"
 import * as Stream from "effect/Stream"
 
 const ERRORS = [ActorError, BuildError, DaemonError, ExchangeError, IndexError, InputError, NatsError, QueryError]
@@ -53,19 +54,39 @@ export const inOptionNames = (message: string): string =>
     return option === undefined ? (COMMANDS[text] ?? text) : `\`${option}\``
   })
 
+/** A message may open with the name of a file, which is the user's. */
+const afterFile = (message: string, file: unknown): string =>
+  typeof file === "string" && message.startsWith(file)
+    ? file + inOptionNames(message.slice(file.length))
+    : inOptionNames(message)
+
 function reworded<E>(error: E): E {
   if (!(error instanceof Error && ERRORS.some((type) => error instanceof type))) return error
   const { message, stack } = error
-  const file = "file" in error && message.startsWith(String(error.file)) ? String(error.file) : ""
-  error.message = file + inOptionNames(message.slice(file.length))
+  error.message = afterFile(message, "file" in error && error.file)
   if (stack !== undefined) error.stack = stack.replace(message, () => error.message)
   return error
 }
 
-/** The same Effect, Stream or Layer, or function that returns one, with its errors reworded. */
+/** The fields of reports, events and jobs that hold prose, or lead to it. */
+const PROSE = ["notes", "warnings", "message", "report", "reading", "changes", "result", "error"]
+
+function inReport<A>(value: A, file?: unknown): A {
+  if (Array.isArray(value)) return value.map((item) => inReport(item, file)) as A
+  if (!Predicate.isObject(value) || !PROSE.some((field) => field in value)) return value
+  const source = value.source ?? file
+  const reword = (part: unknown): unknown =>
+    typeof part === "string" ? afterFile(part, source) : Array.isArray(part) ? part.map(reword) : inReport(part, source)
+  const present = PROSE.filter((field) => field in value)
+  return { ...value, ...Object.fromEntries(present.map((field) => [field, reword(value[field])])) }
+}
+
+const REWORDING = { onFailure: reworded, onSuccess: <A>(value: A): A => inReport(value) }
+
+/** The same Effect, Stream or Layer, or function that returns one, with its errors and reports reworded. */
 export function withOptionNames<A>(value: A): A {
-  if (Effect.isEffect(value)) return Effect.mapError(value, reworded) as A
-  if (Stream.isStream(value)) return Stream.mapError(value, reworded) as A
+  if (Effect.isEffect(value)) return Effect.mapBoth(value, REWORDING) as A
+  if (Stream.isStream(value)) return Stream.map(Stream.mapError(value, reworded), REWORDING.onSuccess) as A
   if (Layer.isLayer(value)) {
     return Layer.catch(value as Layer.Layer<never, unknown>, (error) =>
       Layer.effectDiscard(Effect.fail(reworded(error))),
@@ -73,6 +94,12 @@ export function withOptionNames<A>(value: A): A {
   }
   return typeof value === "function" ? (((...args: unknown[]) => withOptionNames(value(...args))) as A) : value
 }
+
+/** `wait` is the one function that also hands a report to a callback. */
+const withJobsReworded =
+  (wait: DaemonClient["Service"]["wait"]): typeof wait =>
+  (id, onChange) =>
+    wait(id, onChange && ((job) => onChange(inReport(job))))
 
 /**
  * The same service, with the errors of its static functions reworded. With `members`, also those of what its Layers
@@ -84,7 +111,9 @@ export function serviceWithOptionNames<S extends Context.Key<unknown, object>>(
 ): S {
   const rewordMembers = (context: Context.Context<unknown>): Layer.Layer<unknown> => {
     const entries = Object.entries(Context.getUnsafe(context, service) as object)
-    const provided = Object.fromEntries(entries.map(([name, member]) => [name, withOptionNames(member)]))
+    const provided = Object.fromEntries(
+      entries.map(([name, member]) => [name, withOptionNames(name === "wait" ? withJobsReworded(member) : member)]),
+    )
     return Layer.succeedContext(Context.add<unknown, unknown, object>(context, service, provided))
   }
   const derived = class extends (service as unknown as new () => object) {}
