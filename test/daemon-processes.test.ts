@@ -7,7 +7,7 @@ import * as Effect from "effect/Effect"
 import * as Layer from "effect/Layer"
 import * as ManagedRuntime from "effect/ManagedRuntime"
 import { afterAll, expect, test } from "vitest"
-import { CLI, scratchDirectory, until } from "./support/cli.ts"
+import { CLI, ROOT, scratchDirectory, until } from "./support/cli.ts"
 
 const fleet = new Fleet(CLI)
 afterAll(() => fleet.end())
@@ -54,7 +54,8 @@ test("the application sees the metrics, and each job's span", async () => {
 })
 
 test("a daemon that cannot start names the option, and no flag", async () => {
-  const second = Layer.build(Layer.provide(Daemon.layer(options), Nats.layer(server.options)))
+  const library: typeof import("hublabel") = await import(`${ROOT}/dist/index.js`)
+  const second = Layer.build(Layer.provide(library.Daemon.layer(options), Nats.layer(server.options)))
   expect((await Effect.runPromise(Effect.flip(Effect.scoped(second)))).message).toMatch(/its own `store`\.$/)
 })
 

@@ -1,4 +1,4 @@
-// Updates as jobs. Each test has a name of its own, on daemons that they share.
+// Updates as jobs. The tests share their daemons, and each goes on from the versions that the last one left.
 import { readFileSync, writeFileSync } from "node:fs"
 import { join } from "node:path"
 import { build, update } from "@hublabel/actors"
@@ -15,6 +15,7 @@ const directory = scratchDirectory()
 let url: string
 let session: Session
 let first: DaemonProcess
+let second: DaemonProcess
 
 const startOn = (store: string) => fleet.daemon(["--store", store, "--nats", url, "--lease", "1"])
 const queue = (name: string, text: string, options = {}) =>
@@ -111,8 +112,8 @@ test("updates wait for the daemon that has the graph, through its death, and kee
   signal("SIGKILL")
   await killed
 
-  const second = await startOn(scratchDirectory())
-  const other = await session.publish(small("other", 1))
+  second = await startOn(scratchDirectory())
+  const other = await session.publish(small("roads", 2))
   await (await session.connection.jetstream().views.os("hublabel-uploads")).putBlob({ name: "late" }, Buffer.from(""))
   expect(await session.request("hublabel.jobs.update", { name: "parts", changes: { upload: "late" } })).toMatchObject({
     error: { code: "unavailable", message: expect.stringContaining(`the daemon ${first.ready.daemon}`) },
@@ -127,6 +128,15 @@ test("updates wait for the daemon that has the graph, through its death, and kee
   expect(await distance("parts", 1, 3)).toBe(7)
   const started = second.log.filter(({ message }) => message === "Job started")
   expect(started.map(({ job }) => job)).toEqual([other.id])
+})
+
+test("an update follows a rollback to another daemon", async () => {
+  const job = await queue("roads", "1 2 0.5\n")
+  const signal = await hold(second, job)
+  await go(session.client.rollback("roads"))
+  signal("SIGCONT")
+  expect(await success(job)).toMatchObject({ daemon: first.ready.daemon, attempts: 1, result: { baseVersion: 8 } })
+  expect([await distance("roads", 1, 2), await distance("roads", 63, 64)]).toEqual([0.5, 0.5])
 })
 
 test("an update's record has a format that the first release refuses, and the fixture of it opens", async () => {

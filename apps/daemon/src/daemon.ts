@@ -93,7 +93,7 @@ const local = (options: DaemonOptions): Layer.Layer<DaemonSettings | Monitor | S
 const refuseTwin = Effect.gen(function* () {
   const [nats, { daemon, root }] = yield* Effect.all([Nats, Store])
   if (yield* isAnswered(nats, daemonSubject(daemon, "ping"))) {
-    yield* refuse("conflict", `Another daemon uses the store ${root} or a copy of it. Give each its own \`store\`.`)
+    yield* refuse("conflict", `Another daemon uses the store ${root} or a copy of it. Give each its own --store.`)
   }
 })
 

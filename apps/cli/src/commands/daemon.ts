@@ -1,5 +1,5 @@
 import { Nats } from "@hublabel/actors"
-import { Daemon, DaemonError, jsonLogs, smallHeap } from "@hublabel/daemon"
+import { Daemon, jsonLogs, smallHeap } from "@hublabel/daemon"
 import * as Command from "effect/cli/Command"
 import * as Effect from "effect/Effect"
 import * as Layer from "effect/Layer"
@@ -11,15 +11,6 @@ import { succeedOnSignal } from "../output/signal.ts"
 
 /** At boot, the daemon may come up before its server. */
 const SERVER_WAIT_MS = 10_000
-
-const FLAGS: Readonly<Record<string, string>> = { store: "--store", http: "--http", allowRead: "--allow-read" }
-
-/** A daemon that cannot start names the option in its last sentence, after any path. */
-function withFlags<E>(error: E): E | DaemonError {
-  if (!(error instanceof DaemonError)) return error
-  const message = error.message.replace(/`(\w+)`(?=[\w ]*\.$)/, (text, option) => FLAGS[option] ?? text)
-  return new DaemonError({ reason: error.reason, message })
-}
 
 export const daemonCommand = Command.make(
   "daemon",
@@ -40,7 +31,6 @@ export const daemonCommand = Command.make(
     return yield* Daemon.use(({ disconnected }) => disconnected).pipe(
       Effect.provide(daemon),
       Effect.provide(Layer.merge(jsonLogs(logLevel), smallHeap)),
-      Effect.mapError(withFlags),
       asWrongUsage,
     )
   }, succeedOnSignal),

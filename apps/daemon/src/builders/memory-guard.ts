@@ -1,5 +1,4 @@
-import { readFileSync } from "node:fs"
-import { formatBytes } from "@hublabel/actors"
+import { formatBytes, numberAfter, systemFile } from "@hublabel/actors"
 import * as Effect from "effect/Effect"
 import type { JobFailure } from "../protocol/job.ts"
 
@@ -7,14 +6,9 @@ const POLL_MS = 50
 
 /** Zero for a process that has ended, and on a system with no /proc. */
 function residentBytes(pid: number): number {
-  try {
-    const status = readFileSync(`/proc/${pid}/status`, "latin1")
-    const [, parent, kibibytes] = /^PPid:\s*(\d+).*^VmRSS:\s*(\d+)/ms.exec(status) ?? []
-    // The id of a node that has ended may be somebody else's by now.
-    return Number(parent) === process.pid ? 1024 * Number(kibibytes) : 0
-  } catch {
-    return 0
-  }
+  const status = systemFile(`/proc/${pid}/status`)
+  // The id of a node that has ended may be somebody else's by now.
+  return numberAfter("PPid:", status) === process.pid ? 1024 * numberAfter("VmRSS:", status) || 0 : 0
 }
 
 /**

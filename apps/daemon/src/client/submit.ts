@@ -73,14 +73,8 @@ export const submit = Effect.fnUntraced(function* (
       "file" in input ? fileSource(input.file) : { name: input.filename || name, bytes: Stream.succeed(input.bytes) }
     const check = (bytes: number): Outcome<void> => checkUploadSize(source.name, bytes, limits)
     if ("file" in input && input.file !== "-") {
-      yield* check(
-        yield* Effect.promise(() =>
-          stat(input.file).then(
-            ({ size }) => size,
-            () => 0,
-          ),
-        ),
-      )
+      const stats = yield* Effect.promise(() => stat(input.file).catch(() => undefined))
+      yield* check(stats?.size ?? 0)
     }
     const object = yield* upload<InputError>(jetStream, source.bytes, check)
     return { upload: object.name, filename: basename(source.name).slice(0, 255) }

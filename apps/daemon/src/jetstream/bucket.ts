@@ -3,7 +3,7 @@ import * as Effect from "effect/Effect"
 import type * as Schema from "effect/Schema"
 import { type DaemonError, type Outcome, unless } from "../daemon-error.ts"
 import { decodeVersioned, encodeVersioned } from "../versioned.ts"
-import { type JetStream, tokensIn } from "./jetstream.ts"
+import { type JetStream, lastOn, purge, tokensIn } from "./jetstream.ts"
 import { provideStream, RECORDS_BYTES } from "./streams.ts"
 
 const WRITE_HEADER = "Hublabel-Write"
@@ -22,7 +22,6 @@ export interface Bucket<A> {
    * back what it was given. When an acknowledgement is lost and another writer follows, it runs on top of itself.
    */
   readonly update: <B extends A | undefined>(key: string, change: (value: A | undefined) => Outcome<B>) => Outcome<B>
-  /** Leaves no tombstone. */
   readonly erase: (key: string) => Outcome<void>
 }
 
@@ -44,13 +43,10 @@ export function openBucket<A extends object>(
   // A leaf node does not pass $KV subjects into another domain, but for those that name it.
   const writePrefix = nats.streams.domain === undefined ? prefix : `${apiPrefix}.${prefix}`
 
-  // Not a direct get, which a replica that lags may answer.
   const read = Effect.fnUntraced(function* (
     key: string,
   ): Effect.fn.Return<{ value?: A; write?: string; revision: number }, DaemonError> {
-    const stored = yield* call(`read ${bucket}`, (_, manager) =>
-      manager.streams.getMessage(stream, { last_by_subj: prefix + key }),
-    ).pipe(unless("not_found"))
+    const stored = yield* lastOn(jetStream, stream, prefix + key)
     // An empty message is the mark that a KV tool leaves for a deleted key.
     if (stored === undefined || stored.data.length === 0) return { revision: stored?.seq ?? 0 }
     const value = yield* decodeVersioned(schema, `The key ${key} of the KV bucket ${bucket}`, stored.string())
@@ -103,9 +99,6 @@ export function openBucket<A extends object>(
     }),
     get: (key) => Effect.map(read(key), ({ value }) => value),
     update,
-    erase: (key) =>
-      call(`erase from ${bucket}`, async (_, manager) => {
-        await manager.streams.purge(stream, { filter: prefix + key })
-      }),
+    erase: (key) => purge(jetStream, stream, prefix + key),
   }
 }

@@ -11,7 +11,7 @@ import * as Context from "effect/Context"
 import * as Effect from "effect/Effect"
 import * as Layer from "effect/Layer"
 import type * as Client from "nats"
-import { DaemonError, type DaemonErrorReason, type Outcome, refuse } from "../daemon-error.ts"
+import { DaemonError, type DaemonErrorReason, type Outcome, refuse, unless } from "../daemon-error.ts"
 
 const ATTEMPT_MS = 4000
 /** After the first failure. Enough for most elections of a leader, and less than a client waits for a reply. */
@@ -99,6 +99,18 @@ export const openJetStream = Effect.fnUntraced(function* (
     },
   }
 })
+
+/** Not a direct get, which a replica that lags may answer. */
+export const lastOn = (
+  { call }: JetStream["Service"],
+  stream: string,
+  subject: string,
+): Outcome<Client.StoredMsg | undefined> =>
+  unless("not_found")(call(`read ${stream}`, (_, { streams }) => streams.getMessage(stream, { last_by_subj: subject })))
+
+/** Leaves no tombstone, as the client's `delete` would for every key and upload ever made. */
+export const purge = ({ call }: JetStream["Service"], stream: string, filter: string): Outcome<void> =>
+  Effect.asVoid(call(`erase from ${stream}`, (_, { streams }) => streams.purge(stream, { filter })))
 
 /** The last tokens of a stream's subjects that start with `prefix` and have a message. */
 export const tokensIn = ({ call }: JetStream["Service"], stream: string, prefix: string): Outcome<string[]> =>

@@ -10,7 +10,7 @@ import type * as Stream from "effect/Stream"
 import type { JetStreamManager, StoredMsg } from "nats"
 import { type DaemonError, type Outcome, refuse, unless } from "../daemon-error.ts"
 import { patiently } from "../protocol/patience.ts"
-import { JetStream, tokensIn } from "./jetstream.ts"
+import { JetStream, lastOn, purge, tokensIn } from "./jetstream.ts"
 import { provideStream } from "./streams.ts"
 import { base64, CHUNKS, METAS, UPLOADS, Upload, upload } from "./upload.ts"
 
@@ -53,13 +53,8 @@ const metaSubjects = (name: string): string[] => [
 function* make(): Effect.gen.Return<Uploads["Service"], never, JetStream> {
   const jetStream = yield* JetStream
   const { call } = jetStream
-  const last = (subject: string): Outcome<StoredMsg | undefined> =>
-    call("read an upload", (_, manager) => manager.streams.getMessage(STREAM, { last_by_subj: subject })).pipe(
-      unless("not_found"),
-    )
-  // The client's `delete` would leave a tombstone for every upload ever made.
-  const purge = (subject: string): Outcome<void> =>
-    call("remove an upload", async (_, manager) => void (await manager.streams.purge(STREAM, { filter: subject })))
+  const last = (subject: string): Outcome<StoredMsg | undefined> => lastOn(jetStream, STREAM, subject)
+  const erase = (subject: string): Outcome<void> => purge(jetStream, STREAM, subject)
 
   /** The newest first. One encoding of a name can be the other of another name, so each says whose it is. */
   const descriptions = Effect.fnUntraced(function* (
@@ -114,7 +109,7 @@ function* make(): Effect.gen.Return<Uploads["Service"], never, JetStream> {
         // As a filter, a wildcard that a client published to would match every upload.
         if (spared.has(prefix + token) || !/^[\w=-]+$/.test(token)) continue
         const newest = yield* last(prefix + token)
-        if (newest !== undefined && newest.time.getTime() < beforeMs) yield* purge(prefix + token)
+        if (newest !== undefined && newest.time.getTime() < beforeMs) yield* erase(prefix + token)
       }
     }
   })
@@ -136,8 +131,8 @@ function* make(): Effect.gen.Return<Uploads["Service"], never, JetStream> {
     download,
     discard: Effect.fnUntraced(function* ({ name, nuid }) {
       // The name may hold a later upload by now.
-      for (const { subject, upload } of yield* descriptions(name)) if (upload.nuid === nuid) yield* purge(subject)
-      yield* purge(CHUNKS + nuid)
+      for (const { subject, upload } of yield* descriptions(name)) if (upload.nuid === nuid) yield* erase(subject)
+      yield* erase(CHUNKS + nuid)
     }),
     sweep,
   }

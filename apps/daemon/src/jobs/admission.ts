@@ -98,7 +98,9 @@ function* make(): Effect.gen.Return<
     const check = (bytes: number): Outcome<void> => checkUploadSize(ref.file, bytes, allowed)
     yield* check((yield* Effect.promise(() => handle.stat())).size)
     const file = handle.createReadStream({ highWaterMark: 1 << 20 })
-    const bytes = Stream.fromAsyncIterable<Uint8Array, DaemonError>(file, (error) => storageError(ref.file, error))
+    const bytes = Stream.fromAsyncIterable<Uint8Array, DaemonError>(file, (error) =>
+      storageError(ref.file, error, "unreadable"),
+    )
     return { upload: yield* uploads.put(bytes, check), filename: basename(ref.file) }
   }, Effect.scoped)
 
@@ -219,24 +221,14 @@ function* make(): Effect.gen.Return<
       }),
     )
 
-  /** What an update would now follow: the last build on its way, or else the current version. */
-  const forerunner = Effect.fnUntraced(function* (
-    name: string,
-  ): Effect.fn.Return<Pick<Job, "mode" | "nodes">, DaemonError> {
-    // In this sequence, a job that ends meanwhile is seen in one of the two.
-    const pending = (yield* jobs.unfinished).map(({ job }) => job).filter((job) => job.name === name)
-    const { current, fence = 0 } = (yield* catalog.get(name)) ?? {}
-    const builds = pending.filter(({ kind, version }) => kind === undefined && version > fence)
-    if (builds.length > 0) return builds.reduce((a, b) => (a.version > b.version ? a : b))
-    return current ? yield* Effect.as(publishing.requireHolder(name, current), current) : yield* noSuchGraph(name)
-  })
-
   const update: Admission["Service"]["update"] = ({ name, changes: ref, options = {} }) =>
     admit(
       Effect.fnUntraced(function* (take) {
         const changes = yield* take(ref)
-        const { mode, nodes } = yield* Effect.andThen(checkName(name), forerunner(name))
-        return { name, mode, nodes, options, changes }
+        const { current, pending } = yield* Effect.andThen(checkName(name), jobs.outlook(name))
+        const base = pending.findLast(({ kind }) => kind !== "update") ?? current ?? (yield* noSuchGraph(name))
+        if (base === current) yield* publishing.requireHolder(name, current)
+        return { name, mode: base.mode, nodes: base.nodes, options, changes }
       }),
     )
 

@@ -16,7 +16,7 @@ export const grantReading = Effect.fnUntraced(function* (
   for (const directory of directories) {
     const stats = yield* Effect.promise(() => stat(directory).catch(() => undefined))
     if (!stats?.isDirectory())
-      return yield* refuse("bad_request", `${directory} is not a directory. Give \`allowRead\` one.`)
+      return yield* refuse("bad_request", `${directory} is not a directory. Give --allow-read one.`)
   }
   return (path) =>
     Effect.acquireRelease(

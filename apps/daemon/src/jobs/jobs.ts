@@ -5,7 +5,7 @@ import * as Effect from "effect/Effect"
 import * as Layer from "effect/Layer"
 import * as Metric from "effect/Metric"
 import { type DaemonError, type Outcome, refuse } from "../daemon-error.ts"
-import { Catalog, versionsOf } from "../jetstream/catalog.ts"
+import { Catalog, type Version, versionsOf } from "../jetstream/catalog.ts"
 import { WorkQueue } from "../jetstream/queue.ts"
 import type { Upload } from "../jetstream/upload.ts"
 import { Uploads } from "../jetstream/uploads.ts"
@@ -20,6 +20,13 @@ import { changed, type JobRecord, Ledger, uploadsOf } from "./ledger.ts"
 
 const PROGRESS_MS = 1000
 
+/** Where a name stands. */
+export interface Outlook {
+  readonly current: Version | null
+  /** The unfinished jobs that can still replace it, the earliest first. */
+  readonly pending: ReadonlyArray<Job>
+}
+
 /** The jobs of all daemons: each a record in the ledger and, until it ends, a message in the queue and its uploads. */
 export class Jobs extends Context.Service<
   Jobs,
@@ -28,6 +35,7 @@ export class Jobs extends Context.Service<
     readonly find: (id: string) => Outcome<Job | undefined>
     /** The jobs that wait or run. */
     readonly unfinished: Outcome<JobRecord[]>
+    readonly outlook: (name: string) => Outcome<Outlook>
     /** Any daemon can cancel any job. Cancelling twice does no harm. */
     readonly cancel: (id: string, message?: string) => Outcome<Job>
     /** Discards uploads, but for those that an unfinished job also names. */
@@ -56,6 +64,13 @@ function* make(): Effect.gen.Return<
     Effect.flatMap((ids) => Effect.forEach(ids, ledger.get, { concurrency: 8 })),
     Effect.map((records) => records.filter((record): record is JobRecord => !!record && !isFinished(record.job))),
   )
+
+  const outlook = Effect.fnUntraced(function* (name: string): Effect.fn.Return<Outlook, DaemonError> {
+    // In this sequence, a job that ends meanwhile is seen in one of the two.
+    const jobs = (yield* unfinished).map(({ job }) => job).sort((a, b) => a.version - b.version)
+    const { current = null, fence = 0 } = (yield* catalog.get(name)) ?? {}
+    return { current, pending: jobs.filter((job) => job.name === name && job.version > fence) }
+  })
 
   const release = Effect.fnUntraced(function* (spent: ReadonlyArray<Upload>): Effect.fn.Return<void, DaemonError> {
     const wanted = new Set((yield* unfinished).flatMap(uploadsOf).map(({ nuid }) => nuid))
@@ -115,5 +130,5 @@ function* make(): Effect.gen.Return<
     for (const id of finished.slice(0, -settings.keepJobs)) if (!published.has(id)) yield* ledger.erase(id)
   })
 
-  return { find, unfinished, cancel, release, clear, sweep }
+  return { find, unfinished, outlook, cancel, release, clear, sweep }
 }

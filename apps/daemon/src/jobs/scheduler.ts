@@ -6,7 +6,6 @@ import * as Layer from "effect/Layer"
 import * as Schedule from "effect/Schedule"
 import type * as Scope from "effect/Scope"
 import { type DaemonError, isOutage, type Outcome } from "../daemon-error.ts"
-import { Catalog } from "../jetstream/catalog.ts"
 import { WorkQueue } from "../jetstream/queue.ts"
 import { warnOnFailure } from "../ops/logging.ts"
 import { isFinished, type Job } from "../protocol/job.ts"
@@ -45,7 +44,7 @@ export class Scheduler extends Context.Service<
 
 function* make(): Effect.gen.Return<Scheduler["Service"], never, Nats | Room | WorkQueue | JobServices | Scope.Scope> {
   const [settings, store, room, nats] = yield* Effect.all([DaemonSettings, Store, Room, Nats])
-  const [queue, ledger, jobs, catalog] = yield* Effect.all([WorkQueue, Ledger, Jobs, Catalog])
+  const [queue, ledger, jobs] = yield* Effect.all([WorkQueue, Ledger, Jobs])
   const actors = new Map<string, JobAddress>()
   const taken = new Set<string>()
   const started = yield* Deferred.make<void>()
@@ -121,12 +120,10 @@ function* make(): Effect.gen.Return<Scheduler["Service"], never, Nats | Room | W
    */
   const waitMs = Effect.fnUntraced(function* ({ id, name, version, kind }: Job): Effect.fn.Return<number, DaemonError> {
     if (kind !== "update") return 0
-    // In this sequence, the catalog has all that the finished jobs did.
-    const pending = (yield* jobs.unfinished).map(({ job }) => job).filter((job) => job.name === name)
-    const { current, fence = 0 } = (yield* catalog.get(name)) ?? {}
-    const ahead = pending.filter((job) => job.version > fence && job.version < version).length
+    const { current, pending } = yield* jobs.outlook(name)
+    const ahead = pending.filter((job) => job.version < version).length
     // Any daemon can end one that has nothing left to change.
-    if (version <= fence || (ahead === 0 && (!current || current.daemon === store.daemon))) return 0
+    if (ahead === 0 && (current === null || current.version >= version || current.daemon === store.daemon)) return 0
     const isRunning = pending.some((job) => job.id === id && job.state !== "queued")
     return isRunning ? 1000 * settings.leaseSeconds : TURN_MS * (1 + ahead)
   })

@@ -49,7 +49,7 @@ export const serveHttp = Effect.fnUntraced(function* (
       try: () => once(server.listen(port, host), "listening"),
       catch: (thrown) => {
         const { code } = thrown as NodeJS.ErrnoException
-        const message = `Cannot listen on port ${port} of ${host} (${code}). Give \`http\` another.`
+        const message = `Cannot listen on port ${port} of ${host} (${code}). Give --http another.`
         return new DaemonError({ reason: "conflict", message })
       },
     }),

@@ -42,8 +42,7 @@ const opener: Effect.Effect<Opener<ServerTask>, never, Nats | Scope.Scope> = Eff
     )
     const reviews = yield* answer(nats, serverSubject(version, "review"), Nothing, () => {
       const drained = Effect.suspend(() => Fiber.await(serving))
-      const confirmed = Effect.flatMap(tenure.holds, (holds) => (holds ? Effect.void : Effect.never))
-      return Effect.as(Effect.raceFirst(confirmed, drained), {})
+      return Effect.as(Effect.raceFirst(tenure.confirmed, drained), {})
     })
     // A review's reply says that the drain is over, and must get out.
     yield* Effect.addFinalizer(() => reviews.drain(performance.now() + REPLY_MS))

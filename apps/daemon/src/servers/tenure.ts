@@ -21,8 +21,8 @@ export interface Tenure {
   /** Paused from a disconnection until the right is clear again. */
   readonly intake: Intake
   readonly unpaused: Effect.Effect<void>
-  /** Asks the catalog, and waits for as long as that takes. */
-  readonly holds: Effect.Effect<boolean>
+  /** Asks the catalog for as long as that takes, and never returns if it objects. */
+  readonly confirmed: Effect.Effect<void>
   /** Gives the catalog a moment to object, and never returns if it does. */
   readonly glance: Effect.Effect<void>
   /** Returns once the version was replaced or removed. */
@@ -95,7 +95,7 @@ export const watchTenures = Effect.fnUntraced(function* (
     return {
       intake,
       unpaused: unpaused.await,
-      holds,
+      confirmed,
       glance: Effect.flatMap(Effect.timeoutOption(holds, GLANCE_MS), (verdict) =>
         verdict._tag === "Some" && !verdict.value ? Effect.never : Effect.void,
       ),

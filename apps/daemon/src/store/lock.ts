@@ -20,7 +20,7 @@ export function lockStore(store: string): Outcome<void, Scope.Scope> {
       held: ({ pid, elsewhere }) =>
         new DaemonError({
           reason: "conflict",
-          message: `Another daemon (pid ${pid}${elsewhere ? " on another machine" : ""}) uses the store ${store}. Give each daemon its own \`store\`.`,
+          message: `Another daemon (pid ${pid}${elsewhere ? " on another machine" : ""}) uses the store ${store}. Give each daemon its own --store.`,
         }),
       failed: (thrown) => storageError(store, thrown),
     }),

@@ -53,7 +53,7 @@ const openStore = Effect.fnUntraced(function* (
   const read: Store["Service"]["read"] = (file, schema) => {
     const path = join(root, file)
     if (!existsSync(path)) return Effect.undefined
-    const text = onDisk(path, () => readFile(path, "utf8"))
+    const text = onDisk(path, () => readFile(path, "utf8"), "unreadable")
     return Effect.flatMap(text, (json) => decodeVersioned(schema, path, json))
   }
   const write: Store["Service"]["write"] = (file, value) =>
@@ -67,7 +67,7 @@ const openStore = Effect.fnUntraced(function* (
   if (foreign !== undefined && (yield* read(IDENTITY_FILE, Identity)) === undefined) {
     return yield* refuse(
       "conflict",
-      `${root} holds other files and is not a hublabel store. Give \`store\` an empty directory.`,
+      `${root} holds other files and is not a hublabel store. Give --store an empty directory.`,
     )
   }
   yield* lockStore(root)
