@@ -6,6 +6,7 @@ import { basename, dirname, join, relative } from "node:path"
 
 const STAMP = "node_modules/.hublabel-bundle"
 const ON_DEMAND = /^(?:hyparquet|unbzip2-stream|xz-decompress|yauzl|zstddec)/
+const ON_FIRST_USE = /^(?:node:.*|papaparse|saxes)$/
 const REQUIRE =
   'import{createRequire as _createRequire}from"node:module";const require=_createRequire(import.meta.url);'
 const GENERATED = "packages/core/src/support/kernels.generated.ts"
@@ -15,6 +16,33 @@ function filesBelow(directory) {
     if (entry.name === "node_modules") return []
     return entry.isDirectory() ? filesBelow(join(directory, entry.name)) : [join(directory, entry.name)]
   })
+}
+
+/**
+ * Loads Node's modules, and the parsers that few graphs need, when one of their names is first used. A static import
+ * would load each at every start, with all that its getters reach. esbuild keeps a CommonJS module's prototype.
+ */
+const onFirstUse = {
+  name: "on-first-use",
+  setup: (bundler) => {
+    bundler.onResolve({ filter: ON_FIRST_USE }, ({ path, kind, resolveDir }) =>
+      kind === "import-statement" ? { path, namespace: "late", pluginData: resolveDir, sideEffects: false } : undefined,
+    )
+    bundler.onLoad({ filter: /./, namespace: "late" }, ({ path, pluginData }) => ({
+      resolveDir: pluginData,
+      contents: `let loaded
+        module.exports = Object.create(new Proxy({}, { get: (_, name) => (loaded ??= require("${path}"))[name] }))`,
+    }))
+  },
+}
+
+/** msgpackr's optional addon takes 20 ms to load, and pays only where large requests are decoded. */
+const withoutAddon = { msgpackr: "./node_modules/msgpackr/index.js" }
+
+/** esbuild leaves other characters in regular expressions, and one makes V8 hold the file in two bytes a character. */
+function escapeToAscii(file) {
+  const escaped = (character) => `\\u${character.charCodeAt(0).toString(16).padStart(4, "0")}`
+  writeFileSync(file, readFileSync(file, "utf8").replace(/[\u0080-\uffff]/g, escaped))
 }
 
 async function bundle(sources) {
@@ -40,20 +68,27 @@ async function bundle(sources) {
     target: "node20",
     logLevel: "warning",
   }
-  const threads = sources
+  const entries = sources
     .filter((file) => /\.(thread|process)\.ts$/.test(file))
     .map((file) => [basename(file, ".ts"), file])
   // Programs carry their dependencies: that starts several times as fast, and a global install from git gets none.
-  const programs = await build({
-    ...common,
-    metafile: true,
-    entryPoints: { cli: "apps/cli/src/main.ts", ...Object.fromEntries(threads) },
-    external: ["msgpackr-extract"],
-    minifySyntax: true,
-    minifyWhitespace: true,
-    lineLimit: 400,
-    banner: { js: `#!/usr/bin/env node\n${REQUIRE}` },
-  })
+  const program = async ([name, file]) => {
+    const { metafile } = await build({
+      ...common,
+      plugins: [apart, onFirstUse],
+      metafile: true,
+      entryPoints: { [name]: file },
+      alias: name === "query-worker.thread" ? {} : withoutAddon,
+      external: ["msgpackr-extract"],
+      minifySyntax: true,
+      minifyWhitespace: true,
+      lineLimit: 400,
+      banner: { js: `#!/usr/bin/env node\n${REQUIRE}` },
+    })
+    escapeToAscii(`dist/${name}.js`)
+    return Object.keys(metafile.inputs)
+  }
+  const inputs = await Promise.all([["cli", "apps/cli/src/main.ts"], ...entries].map(program))
   chmodSync("dist/cli.js", 0o755)
   // The library shares the application's Effect, and its two entries share their error classes.
   await build({
@@ -63,7 +98,7 @@ async function bundle(sources) {
     splitting: true,
   })
   const lazy = await build({ ...common, metafile: true, entryPoints: onDemand, minify: true, banner: { js: REQUIRE } })
-  writeNotices(Object.keys({ ...programs.metafile.inputs, ...lazy.metafile.inputs }))
+  writeNotices([...inputs.flat(), ...Object.keys(lazy.metafile.inputs)])
 }
 
 /** The licences of the packages whose code the bundles carry. */

@@ -1,5 +1,6 @@
-import { existsSync, readdirSync, readFileSync, writeFileSync } from "node:fs"
-import { join } from "node:path"
+import { isAscii } from "node:buffer"
+import { existsSync, readdirSync, readFileSync, statSync, writeFileSync } from "node:fs"
+import { dirname, join } from "node:path"
 import { gzipSync } from "node:zlib"
 import { gridGraph, toDimacs } from "@hublabel/core/testing"
 import { describe, expect, test } from "vitest"
@@ -133,6 +134,20 @@ test("every command's help shows an example", async () => {
   for (const command of commands) {
     expect(await succeed([command, "--help"])).toMatch(new RegExp(`EXAMPLES.*hublabel ${command}`, "s"))
   }
+})
+
+test.runIf(CLI.endsWith(".js"))("a start loads only what it uses, and its threads keep their code too", async () => {
+  write("loaded.cjs", 'process.on("exit", () => console.log(process.moduleLoadList.join("\\n")))')
+  const { stdout } = await startProgram([process.execPath, "--require=./loaded.cjs", CLI, "--version"], here).ended
+  expect(stdout).toMatch(/^NativeModule fs$/m)
+  expect(stdout).not.toMatch(/^NativeModule (crypto|tls|zlib|v8|child_process)$/m)
+  expect(isAscii(readFileSync(join(dirname(CLI), "program.process.js")))).toBe(true)
+
+  const env = { XDG_CACHE_HOME: scratchDirectory(), NODE_COMPILE_CACHE: undefined }
+  await succeed(["build", "line.txt", "-o", "cached.hl", "--threads", "1"], { cwd, env })
+  const kept = readdirSync(join(env.XDG_CACHE_HOME, "hublabel"), { recursive: true, withFileTypes: true })
+  // The program and the tree worker.
+  expect(kept.filter((file) => statSync(join(file.parentPath, file.name)).size > 100_000)).toHaveLength(2)
 })
 
 describe("a build that does not finish", () => {

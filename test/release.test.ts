@@ -52,7 +52,6 @@ const trust = {
 const nats = await connect({ servers: server.url, user: "admin", pass: "secret", tls: trust })
 afterAll(() => nats.close().then(server.stop))
 
-process.env.NODE_COMPILE_CACHE = scratchDirectory()
 const as = (name: string, more: Options["env"] = {}) => ({
   cwd,
   env: {

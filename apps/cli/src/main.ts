@@ -10,6 +10,10 @@ if (room < 0) {
 } else {
   // Compiling is a quarter of a short command. Node's default place for the cache is one that other users can write.
   const cache = process.env.XDG_CACHE_HOME || join(process.env.HOME ?? "", ".cache")
-  if (isAbsolute(cache)) module.enableCompileCache?.(join(cache, "hublabel"))
+  if (isAbsolute(cache)) {
+    // Threads and child processes learn of it only by the variable.
+    process.env.NODE_COMPILE_CACHE ||= join(cache, "hublabel")
+    module.enableCompileCache?.(process.env.NODE_COMPILE_CACHE)
+  }
   await import(`${new URL(`./program.process${extname(new URL(import.meta.url).pathname)}`, import.meta.url)}`)
 }

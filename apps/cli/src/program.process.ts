@@ -31,37 +31,42 @@ import { upgradeCommand } from "./commands/upgrade.ts"
 import { verifyCommand } from "./commands/verify.ts"
 import { presenter, teardown } from "./output/failure.ts"
 
+const commands = [
+  buildCommand,
+  inspectCommand,
+  queryCommand,
+  pathCommand,
+  matrixCommand,
+  nearestCommand,
+  infoCommand,
+  orderCommand,
+  labelsCommand,
+  verifyCommand,
+  benchCommand,
+  nodeCommand,
+  mergeCommand,
+  updateCommand,
+  upgradeCommand,
+  serveCommand,
+  daemonCommand,
+  submitCommand,
+  jobsCommand,
+  cancelCommand,
+  graphsCommand,
+  rollbackCommand,
+  removeCommand,
+]
+
+// The parser goes through the flags of every command that it is given, which would be a tenth of a short one's time.
+const named = commands.filter(({ name }) => name === process.argv[2] && !process.argv.includes("--completions"))
+
 const hublabel = Command.make("hublabel").pipe(
   Command.withDescription("Exact shortest distances from the canonical hub labeling of a graph."),
   Command.withExamples([
     { command: "hublabel build roads.gr.gz -o roads.hl", description: "Index a graph" },
     { command: "hublabel query roads.hl 1 1000", description: "Ask for a distance" },
   ]),
-  Command.withSubcommands([
-    buildCommand,
-    inspectCommand,
-    queryCommand,
-    pathCommand,
-    matrixCommand,
-    nearestCommand,
-    infoCommand,
-    orderCommand,
-    labelsCommand,
-    verifyCommand,
-    benchCommand,
-    nodeCommand,
-    mergeCommand,
-    updateCommand,
-    upgradeCommand,
-    serveCommand,
-    daemonCommand,
-    submitCommand,
-    jobsCommand,
-    cancelCommand,
-    graphsCommand,
-    rollbackCommand,
-    removeCommand,
-  ]),
+  Command.withSubcommands(named.length > 0 ? named : commands),
 )
 
 const builtIns = [GlobalFlag.Help, GlobalFlag.Version, GlobalFlag.Completions]
