@@ -38,6 +38,7 @@ export function fillBuckets(reader: RowReader, targets: Int32Array, byHub: Int32
   const starts = new Int32Array(hubs.length + 1)
   for (let bucket = 0; bucket < hubs.length; bucket++) {
     starts[bucket + 1] = starts[bucket] + byHub[hubs[bucket]]
+    if (starts[bucket + 1] < 0) throw new RangeError("The targets have over 2^31 labels. Prepare fewer at a time.")
     byHub[hubs[bucket]] = starts[bucket]
   }
   const positions = new Int32Array(starts[hubs.length])

@@ -1,11 +1,12 @@
 import { allDistances, definedLabels, gridGraph, randomGraph, shuffled, type TestGraph } from "@hublabel/core/testing"
-import { expect, test } from "vitest"
+import { expect, test, vi } from "vitest"
 import { pairsOf } from "../../testing/labeling.ts"
 import { labelsOf } from "../../testing/rows.ts"
 import { graphFromEdges } from "../formats/exports.ts"
 import { reverseArcs } from "../graph/graph.ts"
 import type { IndexData } from "../index-file/index-reader.ts"
 import { RowReader } from "../labels/row-reader.ts"
+import { TILE_TARGETS } from "./buckets.ts"
 import { distanceMatrix } from "./matrix.ts"
 import { storedRadius } from "./radius.ts"
 import { Solver } from "./solver.ts"
@@ -43,6 +44,20 @@ test("both matrix kernels give the distances of Floyd and Warshall", () => {
       )
     }
   }
+})
+
+test("targets with more labels than buckets hold are refused, and the next matrix is still right", () => {
+  const graph = gridGraph(5, false)
+  const solver = new Solver(indexOf(graph, 1))
+  const all = Int32Array.from(graph.vertices.keys())
+  // As if the first tile had brought a billion labels of each hub.
+  const { byHub } = solver as unknown as { byHub: Int32Array }
+  using _ = vi.spyOn(RowReader.prototype, "prefetch").mockImplementation((rows) => {
+    if (rows.length === 1) byHub.set(byHub.map((count) => count && 2 ** 30))
+  })
+  const targets = Int32Array.from({ length: TILE_TARGETS + 1 }, (_, at) => at % all.length)
+  expect.soft(() => solver.prepare(targets)).toThrow("Prepare fewer")
+  expect(solver.matrix(all, all).join()).toBe(allDistances(graph).join())
 })
 
 test("both walks give a shortest path with no vertex twice, also across zero-weight cycles", () => {

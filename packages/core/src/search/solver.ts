@@ -34,7 +34,7 @@ export class Solver {
   matrix(sources: Int32Array, targets: Int32Array): Float64Array {
     if (Math.min(sources.length, targets.length) < LEAST_MATRIX_SIDE)
       return this.distances(crossPairs(sources, targets))
-    return distanceMatrix(this.reader, sources, targets, this.byHub)
+    return this.withScratch((byHub) => distanceMatrix(this.reader, sources, targets, byHub))
   }
 
   path(reverse: Arcs, from: number, to: number): Route {
@@ -46,10 +46,20 @@ export class Solver {
   }
 
   prepare(targets: Int32Array): Buckets {
-    return sortBuckets(fillBuckets(this.reader, targets, this.byHub, true))
+    return sortBuckets(this.withScratch((byHub) => fillBuckets(this.reader, targets, byHub, true)))
   }
 
   nearestPrepared(query: NearestQuery, prepared: Buckets): Closest {
     return nearestInBuckets(this.reader, prepared, query)
+  }
+
+  /** Work that fails midway, as for want of memory, leaves counts behind that would make later distances wrong. */
+  private withScratch<A>(work: (byHub: Int32Array) => A): A {
+    try {
+      return work(this.byHub)
+    } catch (error) {
+      this.byHub.fill(0)
+      throw error
+    }
   }
 }
