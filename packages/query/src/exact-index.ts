@@ -33,8 +33,6 @@ export const bandsOf = (from: Ids, to: Ids): Span[] => spans(from.length, BAND_C
 
 export function checkMatrixSize(from: Ids, to: Ids): Answer<void> {
   if (from.length * to.length <= MAX_MATRIX_CELLS) return Effect.void
-  return refuse(
-    "too_large",
-    `A matrix of ${from.length} × ${to.length} would take over 2 GiB. Stream it with matrixRows.`,
-  )
+  const problem = `A matrix of ${from.length} × ${to.length} would take over 2 GiB.`
+  return refuse("too_large", `${problem} Stream it with matrixRows.`)
 }

@@ -30,26 +30,22 @@ export interface Oracle {
   readonly search: (targets: Int32Array, reused: boolean) => Answer<Search>
 }
 
-/** A search of some of the targets, and where those are in the whole list. */
-export interface SearchPart {
-  readonly closest: Answer<Closest>
-  readonly positionOf: (position: number) => number
-}
-
-/** The nearest of all parts. Each of the true nearest is among the nearest of the part that knows its distance. */
-export function closestOf(
+/**
+ * The nearest of all parts. Each of the true nearest is among the nearest of the part that knows its distance.
+ * `positionOf` is for parts that count their own targets, and finds those in the whole list.
+ */
+export function closestOf<Part>(
   { k, within }: Pick<NearestQuery, "k" | "within">,
-  parts: ReadonlyArray<SearchPart>,
+  parts: ReadonlyArray<Part>,
+  search: (part: Part) => Answer<Closest>,
   concurrency: number,
+  positionOf: (part: Part, position: number) => number = (_part, position) => position,
 ): Answer<Closest> {
-  return Effect.map(
-    Effect.forEach(parts, (part) => part.closest, { concurrency }),
-    (found) => {
-      const shortlist = new Shortlist(k, within)
-      for (const [at, closest] of found.entries()) shortlist.merge(closest, parts[at].positionOf)
-      return shortlist.closest()
-    },
-  )
+  return Effect.map(Effect.forEach(parts, search, { concurrency }), (found) => {
+    const shortlist = new Shortlist(k, within)
+    for (const [at, part] of parts.entries()) shortlist.merge(found[at], (position) => positionOf(part, position))
+    return shortlist.closest()
+  })
 }
 
 /** Walks a shortest path with nothing but distances, asking about `lookAhead` vertices at a time. */

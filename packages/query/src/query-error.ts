@@ -42,8 +42,10 @@ export const badRequest = (message: string): QueryError => queryError("bad_reque
 export const refuse = (reason: QueryErrorReason, message: string): Effect.Effect<never, QueryError> =>
   Effect.fail(queryError(reason, message))
 
-export const hasReason = (error: unknown, ...reasons: ReadonlyArray<QueryErrorReason>): boolean =>
-  error instanceof QueryError && reasons.includes(error.reason)
+export const hasReason = (error: unknown, reason: QueryErrorReason): boolean =>
+  error instanceof QueryError && error.reason === reason
+
+export const lacksTargets = (error: unknown): boolean => hasReason(error, "unknown_targets")
 
 const UNKNOWN_VERTEX = "unknown_vertex"
 const SHOWN_ID_LENGTH = 256

@@ -1,4 +1,5 @@
 import type * as Client from "nats"
+import type { Nats } from "./nats.ts"
 
 interface Pending {
   readonly subject: string
@@ -6,75 +7,59 @@ interface Pending {
   readonly done: (reply: Client.Msg | string) => void
 }
 
+export interface Inbox extends Pick<Nats["Service"], "request"> {
+  /** Gives up on the requests to one subject, or on all. */
+  readonly lose: (why: string, subject?: string) => void
+  readonly close: () => void
+}
+
 /**
  * Sends requests, and takes their replies on one subscription. The client's own `request` makes an `Error` with a
- * stack and four promises for each one that succeeds, which is an eighth of what a query through shards costs.
+ * stack and several promises for each one that succeeds, which is a tenth of what a query through shards costs.
  */
-export class Inbox {
-  private readonly connection: Client.NatsConnection
-  private readonly codes: typeof Client.ErrorCode
-  private readonly prefix: string
-  /** By reply subject. */
-  private readonly pending = new Map<string, Pending>()
-  private subscription: Client.Subscription | undefined
-  private sent = 0
+export function makeInbox(connection: Client.NatsConnection, { createInbox, ErrorCode }: typeof Client): Inbox {
+  // An application's user may be allowed no other prefix than the one that it connected with.
+  const prefix = createInbox((connection as { options?: Client.ConnectionOptions }).options?.inboxPrefix)
+  const byReply = new Map<string, Pending>()
+  let subscription: Client.Subscription | undefined
+  let sent = 0
 
-  constructor(connection: Client.NatsConnection, client: typeof Client) {
-    this.connection = connection
-    this.codes = client.ErrorCode
-    // An application's user may be allowed no other prefix than the one that it connected with.
-    this.prefix = client.createInbox((connection as { options?: Client.ConnectionOptions }).options?.inboxPrefix)
+  const settle = (reply: string, outcome: Client.Msg | string): void => {
+    const pending = byReply.get(reply)
+    byReply.delete(reply)
+    clearTimeout(pending?.timer)
+    pending?.done(outcome)
   }
-
-  readonly request = (
-    { subject, data, headers }: Pick<Client.Msg, "subject" | "data" | "headers">,
-    timeoutMs: number,
-    done: Pending["done"],
-  ): void => {
-    const reply = `${this.prefix}.${this.sent++}`
-    const timer = setTimeout(() => this.settle(reply, this.codes.Timeout), Math.max(1, Math.ceil(timeoutMs)))
-    this.pending.set(reply, { subject, timer, done })
-    try {
-      this.subscription ??= this.subscribe()
-      this.connection.publish(subject, data, headers ? { reply, headers } : { reply })
-    } catch (error) {
-      this.settle(reply, (error as Client.NatsError).code ?? this.codes.Unknown)
-    }
+  const lose: Inbox["lose"] = (why, only) => {
+    for (const [reply, { subject }] of [...byReply]) if (subject === (only ?? subject)) settle(reply, why)
   }
-
-  /** Gives up on the requests to one subject, or on all. */
-  lose(why: string, subject?: string): void {
-    for (const [reply, pending] of [...this.pending])
-      if (subject === undefined || subject === pending.subject) this.settle(reply, why)
-  }
-
-  close(): void {
-    this.subscription?.unsubscribe()
-  }
-
-  /** The subscription ends with the connection, or when the server refuses it. The next request then tries again. */
-  private subscribe(): Client.Subscription {
-    let why: string = this.codes.ConnectionClosed
-    const subscription = this.connection.subscribe(`${this.prefix}.*`, {
+  /** It ends with the connection, or when the server refuses it. The next request then tries again. */
+  const subscribe = (): Client.Subscription => {
+    let why: string = ErrorCode.ConnectionClosed
+    const opened = connection.subscribe(`${prefix}.*`, {
       callback: (error, message) => {
         if (error) why = error.code
-        else this.settle(message.subject, isNoResponders(message) ? this.codes.NoResponders : message)
+        else settle(message.subject, isNoResponders(message) ? ErrorCode.NoResponders : message)
       },
     })
-    void subscription.closed.then(() => {
-      this.subscription = undefined
-      this.lose(why)
+    void opened.closed.then(() => {
+      subscription = undefined
+      lose(why)
     })
-    return subscription
+    return opened
   }
-
-  private settle(reply: string, outcome: Client.Msg | string): void {
-    const pending = this.pending.get(reply)
-    if (pending === undefined) return
-    this.pending.delete(reply)
-    clearTimeout(pending.timer)
-    pending.done(outcome)
+  const request: Inbox["request"] = ({ subject, data, headers }, timeoutMs, done) => {
+    const reply = `${prefix}.${sent++}`
+    const timer = setTimeout(settle, Math.max(1, Math.ceil(timeoutMs)), reply, ErrorCode.Timeout)
+    byReply.set(reply, { subject, timer, done })
+    try {
+      subscription ??= subscribe()
+      connection.publish(subject, data, headers ? { reply, headers } : { reply })
+    } catch (error) {
+      settle(reply, (error as Client.NatsError).code ?? ErrorCode.Unknown)
+    }
   }
+  return { request, lose, close: () => subscription?.unsubscribe() }
 }
 
 function isNoResponders(message: Client.Msg): boolean {

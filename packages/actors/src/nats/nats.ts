@@ -5,7 +5,7 @@ import type * as Scope from "effect/Scope"
 import type * as Client from "nats"
 import { clientOptions } from "./client-options.ts"
 import { connectFailure } from "./connect-failure.ts"
-import { Inbox } from "./inbox.ts"
+import { makeInbox } from "./inbox.ts"
 import { checkedManager } from "./jetstream.ts"
 import { badOptions, NatsError } from "./nats-error.ts"
 import { mistakeIn, type NatsOptions, type StreamOptions } from "./options.ts"
@@ -57,7 +57,7 @@ export class Nats extends Context.Service<
     return Layer.effect(
       Nats,
       Effect.gen(function* () {
-        yield* check(options)
+        yield* mistakeIn(options) ?? Effect.void
         if (connection.isClosed()) return yield* badOptions("The NATS connection is closed. Pass an open one.")
         return yield* serviceOn(connection, yield* loadClient, `nats://${connection.getServer()}`, options)
       }),
@@ -76,7 +76,7 @@ export class Nats extends Context.Service<
 /** Connects for the life of the scope. */
 export const connectNats: (options: ConnectOptions) => Effect.Effect<Nats["Service"], NatsError, Scope.Scope> =
   Effect.fnUntraced(function* (options) {
-    yield* check(options)
+    yield* mistakeIn(options) ?? Effect.void
     const client = yield* loadClient
     const servers = yield* Effect.try({ try: () => parseServerUrls(options.url), catch: asNatsError })
     const settings = yield* Effect.tryPromise({
@@ -119,11 +119,11 @@ const serviceOn = Effect.fnUntraced(function* (
   { domain, replicas, streamBytes }: StreamOptions,
 ): Effect.fn.Return<Nats["Service"], never, Scope.Scope> {
   const listeners = new Set<() => void>()
-  const inbox = new Inbox(connection, client)
+  const inbox = makeInbox(connection, client)
   const statuses = connection.status() as Client.QueuedIterator<Client.Status>
   // The connection may be the application's, and outlive us.
   yield* Effect.addFinalizer(() => Effect.sync(() => statuses.stop()))
-  yield* Effect.addFinalizer(() => Effect.sync(() => inbox.close()))
+  yield* Effect.addFinalizer(() => Effect.sync(inbox.close))
   void (async () => {
     for await (const { type, permissionContext: denied } of statuses) {
       if (denied?.operation === "publish") inbox.lose(client.ErrorCode.PermissionsViolation, denied.subject)
@@ -148,10 +148,6 @@ const serviceOn = Effect.fnUntraced(function* (
 })
 
 const loadClient = Effect.promise(() => import("nats"))
-
-function check(options: Partial<NatsOptions>): Effect.Effect<void, NatsError> {
-  return mistakeIn(options) ?? Effect.void
-}
 
 /** The client's own drain has no limit, and does not close a connection whose server went away. */
 function close(connection: Client.NatsConnection, drainMs: number): Effect.Effect<void> {

@@ -1,4 +1,4 @@
-import { NatsError } from "./nats-error.ts"
+import { badOptions } from "./nats-error.ts"
 
 /** One server's URL, with its secrets set apart. */
 export interface ServerUrl {
@@ -18,12 +18,8 @@ export function parseServerUrls(urls: string): ReadonlyArray<ServerUrl> {
   try {
     return urls.split(",").map((url) => parseServerUrl(url.trim()))
   } catch {
-    throw new NatsError({
-      reason: "BadOptions",
-      message:
-        "The NATS URL is not of the form nats://HOST:PORT or tls://HOST:PORT. " +
-        "Separate several with commas, and percent-encode a password or token inside one.",
-    })
+    const remedy = "Separate several with commas, and percent-encode a password or token inside one."
+    throw badOptions(`The NATS URL is not of the form nats://HOST:PORT or tls://HOST:PORT. ${remedy}`)
   }
 }
 

@@ -61,15 +61,6 @@ export const callOf =
   (tag, payload) =>
     (address as unknown as Record<string, (payload: unknown) => ReturnType<Call>>)[tag](payload)
 
-/** The same address with `wrap` around every call. */
-export function wrapCalls<Rpcs extends Rpc.Any>(
-  address: Address<Rpcs, ActorError>,
-  wrap: (call: ReturnType<Call>) => ReturnType<Call>,
-): Address<Rpcs, ActorError> {
-  const call = callOf(address)
-  return addressOf(Object.keys(address), (tag, payload) => wrap(call(tag, payload)), address[VITALS])
-}
-
 /** An actor's life, as its placement keeps it. The first cause of death stands. */
 export class Life implements Vitals {
   readonly pid: number | undefined

@@ -16,7 +16,7 @@ import { type Outcome, receivingFor, sendingBy } from "./wire.ts"
 function pack(value: unknown): Body {
   const { totalBytes, segments } = encode(value)
   if (segments.length === 1) return { format: "actor", bytes: segments[0].bytes }
-  const bytes = Buffer.allocUnsafe(totalBytes).fill(0)
+  const bytes = new Uint8Array(totalBytes)
   for (const segment of segments) bytes.set(segment.bytes, segment.offset)
   return { format: "actor", bytes }
 }

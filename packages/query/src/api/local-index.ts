@@ -6,8 +6,7 @@ import type * as Scope from "effect/Scope"
 import * as Stream from "effect/Stream"
 import { bandsOf, checkMatrixSize, type Exact, type ExactIndex } from "../exact-index.ts"
 import type { Answer, Oracle } from "../oracle.ts"
-import type { QueryError } from "../query-error.ts"
-import { attempt, badRequest } from "../query-error.ts"
+import { attempt, badRequest, type QueryError } from "../query-error.ts"
 import { type LoadedShard, makeShard, type Shard } from "../shard/shard.ts"
 
 export interface FileOptions {
@@ -73,7 +72,7 @@ export function exactIndex({ info, resolve, idOf }: Naming, shard: Oracle): Exac
     matrixBands: (from, to) =>
       Stream.unwrap(
         Effect.map(both(from, to), ([sources, targets]) =>
-          Stream.mapEffect(Stream.rechunk(Stream.fromIterable(bandsOf(from, to)), 1), (band) =>
+          Stream.mapEffect(Stream.fromIterable(bandsOf(from, to)), (band) =>
             matrix(sources.subarray(...band), targets),
           ),
         ),

@@ -1,5 +1,4 @@
-import type { Ids } from "@hublabel/core"
-import { UnknownVertexError, type VertexId } from "@hublabel/core"
+import { type Ids, UnknownVertexError, type VertexId } from "@hublabel/core"
 import { type Span, spans } from "../tiles.ts"
 
 const PLAIN_INTEGER = /^(?:0|[1-9]\d{0,14})$/

@@ -1,13 +1,11 @@
 import type { Nats } from "@hublabel/actors"
-import type { Ids } from "@hublabel/core"
-import { rowsOf } from "@hublabel/core"
+import { type Ids, rowsOf } from "@hublabel/core"
 import * as Effect from "effect/Effect"
 import type * as Scope from "effect/Scope"
 import * as Stream from "effect/Stream"
 import { bandsOf, checkMatrixSize, type Exact, type ExactIndex, type ExactSearch } from "../exact-index.ts"
 import type { Answer } from "../oracle.ts"
-import type { QueryFailure } from "../query-error.ts"
-import { attempt } from "../query-error.ts"
+import { attempt, type QueryFailure } from "../query-error.ts"
 import type { ServedInfo } from "../wire/served-info.ts"
 import { batchSingles } from "./batcher.ts"
 import { askDistances, askMatrix } from "./bulk.ts"
@@ -57,10 +55,7 @@ export const remoteIndex = Effect.fnUntraced(function* (
       const start = Effect.fnUntraced(function* (pinned: Pinned) {
         const band = (span: readonly [number, number]) => inUnitsOf(pinned, rows(pinned, from.slice(...span), to))
         if (others.length > 0) yield* askMatrix(pinned, from, [])
-        return Stream.concat(
-          Stream.succeed(yield* band(first)),
-          Stream.mapEffect(Stream.rechunk(Stream.fromIterable(others), 1), band),
-        )
+        return Stream.concat(Stream.succeed(yield* band(first)), Stream.mapEffect(Stream.fromIterable(others), band))
       })
       return Stream.unwrap(onOneBuild(start))
     },

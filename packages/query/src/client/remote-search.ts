@@ -1,10 +1,9 @@
 import { msgpackBody, parseBody } from "@hublabel/actors"
-import type { Closest, Neighbour } from "@hublabel/core"
-import { boundsOf, type NearestOptions } from "@hublabel/core"
+import { boundsOf, type Closest, type NearestOptions, type Neighbour } from "@hublabel/core"
 import * as Effect from "effect/Effect"
 import * as Schema from "effect/Schema"
 import { type Answer, closestOf } from "../oracle.ts"
-import { attempt, badRequest, hasReason } from "../query-error.ts"
+import { attempt, badRequest, lacksTargets } from "../query-error.ts"
 import type { Span } from "../tiles.ts"
 import { ENVELOPE_BYTES, WINDOW } from "./bulk.ts"
 import { spansThatFit } from "./id-list.ts"
@@ -57,12 +56,9 @@ export function remoteSearch(targets: string[], reused: boolean): PinnedSearch {
         })
       const inFull = Effect.suspend(() => send({ among: targets.slice(...part.span), prepare: reused }))
       if (part.key === undefined) return inFull
-      return Effect.catch(send({ targets: part.key }), (error) =>
-        hasReason(error, "unknown_targets") ? inFull : Effect.fail(error),
-      )
+      return Effect.catchIf(send({ targets: part.key }), lacksTargets, () => inFull)
     }
-    const searches = parts.map((part) => ({ closest: search(part), positionOf: (position: number) => position }))
-    const { positions, distances } = yield* closestOf(bounds, searches, WINDOW)
+    const { positions, distances } = yield* closestOf(bounds, parts, search, WINDOW)
     return Array.from(positions, (position, at) => ({ id: targets[position], distance: distances[at] }))
   })
 }

@@ -29,12 +29,9 @@ export class EndpointStats {
   }
 
   count(refusal: Refusal | undefined, ms: number): void {
+    const { graph, operation } = this
     const outcome = refusal?.code ?? "ok"
-    this.byOutcome[outcome] ??= Metric.withAttributes(queries, {
-      graph: this.graph,
-      operation: this.operation,
-      outcome,
-    })
+    this.byOutcome[outcome] ??= Metric.withAttributes(queries, { graph, operation, outcome })
     this.byOutcome[outcome].updateUnsafe(1, this.context)
     this.duration.updateUnsafe(ms / 1000, this.context)
     this.requests++

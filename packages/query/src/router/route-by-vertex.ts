@@ -1,4 +1,4 @@
-import type { Arcs } from "@hublabel/core"
+import type { Arcs, NearestQuery } from "@hublabel/core"
 import * as Effect from "effect/Effect"
 import { type Answer, closestOf, type Oracle, pathByDistances, type Search } from "../oracle.ts"
 import type { Overlap } from "../portions/overlap.ts"
@@ -76,22 +76,15 @@ export function routeByVertex(shards: ReadonlyArray<Oracle>, overlap: Overlap, g
       Effect.sync((): Search => {
         const subsets = byGroup(targets)
         const searches = new Map<number, Search>()
-        const searchOn = Effect.fnUntraced(function* (node: number, { kind, items }: Subset) {
+        const searchIn = Effect.fnUntraced(function* ({ kind, items }: Subset, query: NearestQuery) {
+          const node = overlap.nodeOfGroups(overlap.groupOf(query.from), kind)
           const key = node * overlap.groups + kind
           const search = searches.get(key) ?? (yield* shards[node].search(items, reused))
           searches.set(key, search)
-          return search
+          return yield* search(query)
         })
-        return (query) => {
-          const parts = subsets.map((subset) => ({
-            closest: Effect.flatMap(
-              searchOn(overlap.nodeOfGroups(overlap.groupOf(query.from), subset.kind), subset),
-              (search) => search(query),
-            ),
-            positionOf: (position: number) => subset.positions[position],
-          }))
-          return closestOf(query, parts, overlap.groups)
-        }
+        const positionOf = ({ positions }: Subset, position: number): number => positions[position]
+        return (query) => closestOf(query, subsets, (subset) => searchIn(subset, query), overlap.groups, positionOf)
       }),
   }
 }

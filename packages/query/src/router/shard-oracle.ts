@@ -2,7 +2,7 @@ import type { ActorError, Address } from "@hublabel/actors"
 import type { Closest, NearestQuery } from "@hublabel/core"
 import * as Effect from "effect/Effect"
 import { type Answer, closestOf, type Oracle, type Search } from "../oracle.ts"
-import { failureOf, hasReason, type QueryFailure, refuse } from "../query-error.ts"
+import { failureOf, lacksTargets, type QueryFailure, refuse } from "../query-error.ts"
 import type { ShardRpcs } from "../shard/shard-actor.ts"
 import { targetsKey } from "../shard/target-cache.ts"
 import { inPieces, spans, tiled, tileShape } from "../tiles.ts"
@@ -28,12 +28,7 @@ export function shardOracle(shard: Address<ShardRpcs, ActorError>, build: string
       Effect.mapError(shard.Nearest({ query, targets, prepare }), failureOf)
     if (!prepare) return (query) => send(query, list)
     const key = targetsKey(build, list)
-    return (query) =>
-      Effect.catchIf(
-        send(query, key),
-        (error) => hasReason(error, "unknown_targets"),
-        () => send(query, list),
-      )
+    return (query) => Effect.catchIf(send(query, key), lacksTargets, () => send(query, list))
   }
 
   return {
@@ -67,15 +62,11 @@ export function shardOracle(shard: Address<ShardRpcs, ActorError>, build: string
       Effect.sync((): Search => {
         if (room() === Infinity) return searchPart(targets, reused)
         const parts = spans(targets.length, Math.min(PART_TARGETS, room() / 2)).map(([first, end]) => ({
+          first,
           search: searchPart(targets.subarray(first, end), reused),
-          positionOf: (position: number) => first + position,
         }))
-        return (query) =>
-          closestOf(
-            query,
-            parts.map(({ search, positionOf }) => ({ closest: search(query), positionOf })),
-            WINDOW,
-          )
+        const positionOf = ({ first }: { first: number }, position: number): number => first + position
+        return (query) => closestOf(query, parts, ({ search }) => search(query), WINDOW, positionOf)
       }),
   }
 }

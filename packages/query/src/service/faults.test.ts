@@ -1,6 +1,15 @@
 import { setFlagsFromString } from "node:v8"
 import { runInNewContext } from "node:vm"
-import { type Address, fibersForThreads, Nats, type Placement, spawnFiber, Threads, wrapCalls } from "@hublabel/actors"
+import {
+  addressOf,
+  callOf,
+  fibersForThreads,
+  Nats,
+  type Placement,
+  spawnFiber,
+  Threads,
+  VITALS,
+} from "@hublabel/actors"
 import { Observer, startTestServer } from "@hublabel/actors/testing"
 import { gridGraph } from "@hublabel/core/testing"
 import { MODES, type Pair, serve } from "@hublabel/query"
@@ -32,7 +41,10 @@ function gated() {
   const reached = Latch.makeUnsafe()
   const hold = (call: Effect.Effect<unknown, unknown>) => Effect.andThen(reached.open, gate.whenOpen(call))
   const placement: Placement = {
-    spawn: (actor) => Effect.map(spawnFiber(actor), (address) => wrapCalls(address as Address<never>, hold) as never),
+    spawn: (actor) =>
+      Effect.map(spawnFiber(actor), (address) =>
+        addressOf(Object.keys(address), (tag, payload) => hold(callOf(address)(tag, payload)), address[VITALS]),
+      ),
   }
   return { gate, reached, on: Effect.provideService(Threads, placement) }
 }

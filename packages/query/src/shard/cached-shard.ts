@@ -27,10 +27,8 @@ export const openCachedShard = Effect.fnUntraced(function* (
   threads: number | undefined,
 ): Effect.fn.Return<Shard, IndexError | QueryError, Scope.Scope> {
   if (!(cacheBytes >= MIN_CACHE_BYTES)) {
-    return yield* refuse(
-      "bad_request",
-      `The cache must have at least ${formatBytes(MIN_CACHE_BYTES)}, not ${cacheBytes} bytes.`,
-    )
+    const least = formatBytes(MIN_CACHE_BYTES)
+    return yield* refuse("bad_request", `The cache must have at least ${least}, not ${cacheBytes} bytes.`)
   }
   const parts = yield* openParts(path)
   const data = yield* catchThrown(IndexError, () => {

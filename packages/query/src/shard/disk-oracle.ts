@@ -1,7 +1,6 @@
 import {
   distanceMatrix,
   inRow,
-  type Labels,
   type LazyArcs,
   nearestOf,
   outRow,
@@ -32,19 +31,17 @@ export function diskOracle(parts: Parts, arcs: LazyArcs, pacing: Pacing = UNPACE
   const { sides } = parts[0].rows
   const gather = rowGatherer(parts)
   const byHub = new Int32Array(parts[0].metadata.info.vertices)
-  const withRows = <A>(rows: Int32Array, ask: (gathered: Labels) => A): Answer<A> =>
+  const withRows = <A>(rows: Int32Array, ask: (gathered: RowReader) => A): Answer<A> =>
     pacing.step(
       rows,
-      attempt(() => ask(gather(rows))),
+      attempt(() => ask(new RowReader(gather(rows)))),
     )
 
   const distances: Oracle["distances"] = (pairs) =>
     inPieces(spans(pairs.length / 2, pacing.rows / 2), 1, ([first, end]) => {
       const rows = pairs.slice(2 * first, 2 * end).map((vertex, at) => (at % 2 === 0 ? outRow : inRow)(sides, vertex))
-      return withRows(rows, (gathered) => {
-        const reader = new RowReader(gathered)
-        return new Float64Array(end - first).map((_, pair) => reader.leastSum(2 * pair, 2 * pair + 1))
-      })
+      const results = new Float64Array(end - first)
+      return withRows(rows, (reader) => results.map((_, pair) => reader.leastSum(2 * pair, 2 * pair + 1)))
     })
 
   const matrix: Oracle["matrix"] = (sources, targets) => {
@@ -53,14 +50,8 @@ export function diskOracle(parts: Parts, arcs: LazyArcs, pacing: Pacing = UNPACE
       const outRows = sources.slice(...down).map((source) => outRow(sides, source))
       const rows = Int32Array.of(...outRows, ...targets.slice(...across).map((target) => inRow(sides, target)))
       const places = rows.map((_, at) => at)
-      return withRows(rows, (gathered) =>
-        distanceMatrix(
-          new RowReader(gathered),
-          places.subarray(0, outRows.length),
-          places.subarray(outRows.length),
-          byHub,
-        ),
-      )
+      const [from, to] = [places.subarray(0, outRows.length), places.subarray(outRows.length)]
+      return withRows(rows, (reader) => distanceMatrix(reader, from, to, byHub))
     })
   }
 

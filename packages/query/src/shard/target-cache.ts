@@ -44,10 +44,8 @@ export class TargetCache {
     return Effect.suspend(() => {
       const set = this.sets.get(key)
       if (set !== undefined) return Effect.succeed(this.keep(set))
-      return refuse(
-        "unknown_targets",
-        'This node does not hold these targets. Send them again as "among", with "prepare":true.',
-      )
+      const remedy = 'Send them again as "among", with "prepare":true.'
+      return refuse("unknown_targets", `This node does not hold these targets. ${remedy}`)
     })
   }
 

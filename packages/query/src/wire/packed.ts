@@ -3,7 +3,7 @@
 
 import { type Body, isPacked } from "@hublabel/actors"
 import { bytesOf } from "@hublabel/core"
-import { queryError } from "../query-error.ts"
+import { badRequest } from "../query-error.ts"
 
 /** Stands for infinity among 32-bit distances. */
 const UNREACHABLE = 0xffffffff
@@ -46,7 +46,7 @@ function fitsNarrow(numbers: ArrayLike<number>): boolean {
 export function unpackNumbers({ format, bytes }: Body): Uint32Array | Float64Array {
   const Type = format === "uint32" ? Uint32Array : Float64Array
   if (!isPacked(format) || bytes.length % Type.BYTES_PER_ELEMENT !== 0) {
-    throw queryError("bad_request", `The body's ${bytes.length} bytes are not a whole number of packed values.`)
+    throw badRequest(`The body's ${bytes.length} bytes are not a whole number of packed values.`)
   }
   // A payload lies at any address, so it is copied.
   const numbers = new Type(bytes.length / Type.BYTES_PER_ELEMENT)
@@ -61,7 +61,7 @@ export const unpackDistances = (body: Body): Float64Array => widened(unpackNumbe
 export function splitSides<A extends Uint32Array | Float64Array>(numbers: A): readonly [sources: A, targets: A] {
   const sources = numbers[0]
   if (!(Number.isInteger(sources) && sources >= 0 && sources < numbers.length)) {
-    throw queryError("bad_request", "A packed matrix request is the number of sources, the sources, and the targets.")
+    throw badRequest("A packed matrix request is the number of sources, the sources, and the targets.")
   }
   return [numbers.subarray(1, 1 + sources) as A, numbers.subarray(1 + sources) as A]
 }

@@ -62,7 +62,7 @@ function parser<A extends object>(
   const decode = Schema.decodeUnknownResult(schema)
   const known = new Set(Object.keys(schema.fields))
   return (body) => {
-    if (isPacked(body.format)) throw queryError("bad_request", "Only distances and matrix take the packed form.")
+    if (isPacked(body.format)) throw badRequest("Only distances and matrix take the packed form.")
     const value = parseBody(body)
     if (Predicate.isObject(value) && isUsual?.(value)) return value as A
     const result = decode(value)
@@ -71,7 +71,7 @@ function parser<A extends object>(
       return ignored === undefined ? result.success : { ...result.success, ignored }
     }
     const problem = terminalText(result.failure.message.slice(0, 200).replace(/\s+/g, " "))
-    throw queryError("bad_request", `${problem}. A request is like ${example}.`)
+    throw badRequest(`${problem}. A request is like ${example}.`)
   }
 }
 
@@ -123,8 +123,7 @@ export function questionReader({ ids, decimals }: Graph): (request: RawRequest) 
   const resolve = vertexResolver(ids)
 
   function distances({ maxPairs }: RequestLimits, pairs: ArrayLike<VertexId>): Question {
-    if (pairs.length % 2 !== 0)
-      throw queryError("bad_request", `Pairs need an even number of ids, not ${pairs.length}.`)
+    if (pairs.length % 2 !== 0) throw badRequest(`Pairs need an even number of ids, not ${pairs.length}.`)
     limit(pairs.length / 2, "pairs", maxPairs, "maxPairs (--max-pairs)")
     const inPlace = pairs instanceof Uint32Array ? new Int32Array(pairs.buffer) : undefined
     return { operation: "distances", pairs: numbered(pairs, resolve, inPlace) }
@@ -138,7 +137,7 @@ export function questionReader({ ids, decimals }: Graph): (request: RawRequest) 
   function nearest(request: RawRequest): Question {
     const { from, among, targets: key, prepare, k, within, stored, ignored } = parse.nearest(request)
     if ((among == null) === (key == null)) {
-      throw queryError("bad_request", 'Give either "among", a list of ids, or "targets", the key of a prepared list.')
+      throw badRequest('Give either "among", a list of ids, or "targets", the key of a prepared list.')
     }
     limit(among?.length ?? 0, "targets", request.limits.maxTargets, "maxTargets (--max-targets)")
     const query = {
