@@ -21,7 +21,7 @@ export interface SampleRow {
 export class Sample {
   readonly file: string
   private readonly bytes: Uint8Array
-  private readonly isWholeFile: boolean
+  readonly isWholeFile: boolean
   private readonly splits = new Map<Separator | undefined, SampleRow[]>()
 
   constructor(file: string, bytes: Uint8Array, isWholeFile: boolean) {

@@ -25,6 +25,8 @@ import { detectShape, type Shape } from "./shape.ts"
 
 const HASH = 0x23
 const SLASH = 0x2f
+/** The room that a table longer than its sample starts with. Untouched pages cost nothing, and each doubling a copy. */
+const FIRST_EDGES = 2 ** 20
 const NAMES: Partial<Record<Separator, string>> = {
   ",": "CSV",
   ";": "CSV with semicolons",
@@ -88,6 +90,7 @@ class TableReader implements RowReader<LoadedGraph> {
     this.shape = shape
     this.preamble = readPreamble(shape.preamble)
     this.builder = new GraphBuilder(rows, options)
+    if (!sample.isWholeFile) this.builder.expect(0, FIRST_EDGES)
     this.columns = chooseColumns(sample, shape, this.preamble, options, this.builder)
     this.weights = new WeightReader(rows, chooseMark(shape, this.columns, options))
     this.oddIds = new OddIds(shape, this.columns, this.builder)
