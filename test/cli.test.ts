@@ -151,7 +151,8 @@ test.runIf(CLI.endsWith(".js"))("a start loads only what it uses, and its thread
 })
 
 describe("a build that does not finish", () => {
-  const slow = ["build", "city.gr", "--order", "betweenness", "--no-peel", "--algorithm", "gll", "--threads", "2"]
+  write("suburb.gr", toDimacs(gridGraph(90, true)))
+  const slow = ["build", "suburb.gr", "--order", "betweenness", "--no-peel", "--algorithm", "gll", "--threads", "2"]
 
   test("names the need, the limit and the remedy when memory runs out", async () => {
     const { code, stderr } = await run(
