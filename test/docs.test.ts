@@ -3,7 +3,7 @@ import { cpSync, existsSync, mkdirSync, readdirSync, readFileSync, symlinkSync, 
 import { delimiter, dirname, join } from "node:path"
 import { startTestServer } from "@hublabel/actors/testing"
 import { afterAll, expect, test } from "vitest"
-import { CLI, ROOT, scratchDirectory, start, startProgram, until } from "./support/cli.ts"
+import { CLI, ROOT, scratchDirectory, start, startProgram, succeed, until } from "./support/cli.ts"
 
 const pages = ["README.md", ...readdirSync(join(ROOT, "docs")).map((name) => `docs/${name}`)].filter((name) =>
   name.endsWith(".md"),
@@ -72,6 +72,24 @@ test("the examples run", async () => {
   expect(await example("plain-client.mjs", server.url, "roads", "1", "1000")).toContain(
     `distance: ${tour.stdout.split("\n")[0]}\n`,
   )
+})
+
+test("the manual names every command and flag, and gives no command a flag that it lacks", async () => {
+  const completions = (await succeed(["--completions", "fish"])).matchAll(/subcommand_from (\w+).*? -l (\S+)/g)
+  const commands = Map.groupBy(completions, ([, command]) => command)
+  const manual = pages.map(textOf).join("\n")
+  const named = new Set(manual.match(/(?<=--)[a-z][\w-]*/g))
+  expect(commands.size).toBeGreaterThan(20)
+  for (const [command, lines] of commands) {
+    expect(textOf("docs/cli.md")).toMatch(new RegExp(`^\\|.*\`${command}\\b`, "m"))
+    const flags = lines.map(([, , flag]) => flag)
+    const stem = (flag: string) => flag.replace(/^no-/, "")
+    const missing = flags.filter((flag) => !named.has(stem(flag)) && !named.has(`no-${stem(flag)}`))
+    expect.soft(missing, `of ${command}`).toEqual([])
+    for (const [line] of manual.matchAll(new RegExp(`hublabel ${command} [^\`|;\\n]*`, "g"))) {
+      expect.soft(flags, line).toEqual(expect.arrayContaining(line.match(/(?<= --)[\w-]+/g) ?? []))
+    }
+  }
 })
 
 test.each(pages)("the links in %s lead somewhere", (page) => {
