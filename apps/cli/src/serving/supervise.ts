@@ -33,7 +33,7 @@ export const superviseNodes = Effect.fnUntraced(function* (
   const launch = randomUUID()
   const together = yield* Scope.fork(yield* Effect.scope, "parallel")
 
-  const startNode = (node: number): Effect.Effect<Address<ServerRpcs, ActorError>, ServerError | ActorError> => {
+  const startNode = (node: number): Effect.Effect<Address<ServerRpcs>, ServerError | ActorError> => {
     let job: string | undefined = launch
     const start = Effect.gen(function* () {
       const child = yield* spawnProcess(serverActor, {

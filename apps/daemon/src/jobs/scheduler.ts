@@ -3,9 +3,10 @@ import * as Context from "effect/Context"
 import * as Deferred from "effect/Deferred"
 import * as Effect from "effect/Effect"
 import * as Layer from "effect/Layer"
+import * as Option from "effect/Option"
 import * as Schedule from "effect/Schedule"
 import type * as Scope from "effect/Scope"
-import { type DaemonError, isOutage, type Outcome } from "../daemon-error.ts"
+import { type DaemonError, isOutage, type Outcome, refuse } from "../daemon-error.ts"
 import { WorkQueue } from "../jetstream/queue.ts"
 import { warnOnFailure } from "../ops/logging.ts"
 import { isFinished, type Job } from "../protocol/job.ts"
@@ -63,13 +64,14 @@ function* make(): Effect.gen.Return<Scheduler["Service"], never, Nats | Room | W
   ): Effect.fn.Return<void, never, JobServices | Scope.Scope> {
     const { id } = record.job
     const ended = yield* Deferred.make<void>()
+    const gone = ({ message }: Error): Outcome<never> => refuse("unavailable", message)
     const actor = yield* spawnFiber(jobActor(record, Deferred.succeed(ended, undefined)))
     yield* Effect.acquireRelease(
       Effect.sync(() => actors.set(id, actor)),
       () => Effect.sync(() => actors.delete(id)),
     )
-    yield* answer(nats, actorSubject(id, "status"), Nothing, () => actor.Status())
-    yield* answer(nats, actorSubject(id, "review"), Nothing, () => Effect.as(actor.Review(), {}))
+    yield* answer(nats, actorSubject(id, "status"), Nothing, () => Effect.catch(actor.Status(), gone))
+    yield* answer(nats, actorSubject(id, "review"), Nothing, () => Effect.catch(Effect.as(actor.Review(), {}), gone))
     yield* Effect.forkScoped(Effect.forever(Effect.delay(actor.Review(), REVIEW_MS)))
     yield* Deferred.await(ended)
   }, Effect.scoped)
@@ -147,5 +149,13 @@ function* make(): Effect.gen.Return<Scheduler["Service"], never, Nats | Room | W
   for (let slot = 0; slot < settings.maxBuilds; slot++)
     yield* Effect.forkScoped(Effect.andThen(Deferred.await(started), Effect.forever(takeOne)))
 
-  return { start, running: Effect.suspend(() => Effect.forEach([...actors.values()], (actor) => actor.Status())) }
+  return {
+    start,
+    running: Effect.suspend(() =>
+      Effect.map(
+        Effect.forEach([...actors.values()], (actor) => Effect.option(actor.Status())),
+        (found) => found.flatMap(Option.toArray),
+      ),
+    ),
+  }
 }

@@ -25,7 +25,7 @@ const LARGE_PATIENCE = 3
 
 export interface ServingProcess {
   /** Waits for its first start. After a crash it comes back empty. */
-  readonly actor: Effect.Effect<Address<ServerRpcs<ServerTask>, ActorError>, ActorError | ServerError>
+  readonly actor: Effect.Effect<Address<ServerRpcs<ServerTask>>, ActorError | ServerError>
   readonly scope: Scope.Closeable
   /** The versions that belong here, also while they wait to be served again. */
   readonly jobs: Set<string>

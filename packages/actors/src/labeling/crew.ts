@@ -6,7 +6,7 @@ import type { ActorError } from "../runtime/actor-error.ts"
 import { Threads } from "../runtime/placement.ts"
 import { type TreeWorkerRpcs, treeWorker } from "./tree-worker.ts"
 
-export type TreeWorker = Address<TreeWorkerRpcs, ActorError>
+export type TreeWorker = Address<TreeWorkerRpcs>
 
 /** A node's tree workers. */
 export interface Crew {

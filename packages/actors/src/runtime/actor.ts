@@ -38,26 +38,22 @@ export interface Vitals {
 export const VITALS: unique symbol = Symbol("Vitals")
 
 /** How to reach an actor: one function for each message. */
-export type Address<Rpcs extends Rpc.Any, E = never> = {
+export type Address<Rpcs extends Rpc.Any> = {
   readonly [Message in Rpcs as Message["_tag"]]: (
     payload: Rpc.PayloadConstructor<Message>,
-  ) => Effect.Effect<Rpc.Success<Message>, Rpc.Error<Message> | E>
+  ) => Effect.Effect<Rpc.Success<Message>, Rpc.Error<Message> | ActorError>
 } & { readonly [VITALS]: Vitals }
 
 /** An address with its types forgotten, as a placement sees it. */
 export type Call = (tag: string, payload: unknown) => Effect.Effect<unknown, unknown>
 
-export function addressOf<Rpcs extends Rpc.Any>(
-  tags: Iterable<string>,
-  call: Call,
-  vitals: Vitals,
-): Address<Rpcs, ActorError> {
+export function addressOf<Rpcs extends Rpc.Any>(tags: Iterable<string>, call: Call, vitals: Vitals): Address<Rpcs> {
   const calls = Array.from(tags, (tag) => [tag, (payload: unknown) => call(tag, payload)])
   return { ...Object.fromEntries(calls), [VITALS]: vitals }
 }
 
 export const callOf =
-  <Rpcs extends Rpc.Any>(address: Address<Rpcs, ActorError>): Call =>
+  <Rpcs extends Rpc.Any>(address: Address<Rpcs>): Call =>
   (tag, payload) =>
     (address as unknown as Record<string, (payload: unknown) => ReturnType<Call>>)[tag](payload)
 
@@ -140,5 +136,5 @@ export const spawnFiber = Effect.fnUntraced(function* <Rpcs extends Rpc.Any, R>(
         return Fiber.interrupt(fiber)
       })
     })
-  return addressOf(actor.protocol.requests.keys(), call, life) as Address<Rpcs>
+  return addressOf(actor.protocol.requests.keys(), call, life)
 })

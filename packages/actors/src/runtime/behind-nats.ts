@@ -34,7 +34,7 @@ function outcomeIn({ bytes }: Body): Outcome {
 /** Has `responder` pass the messages on `subject.TAG` to an actor, wherever that runs. */
 export function expose<Rpcs extends Rpc.Any>(
   protocol: RpcGroup.RpcGroup<Rpcs>,
-  address: Address<Rpcs, ActorError>,
+  address: Address<Rpcs>,
   responder: Responder,
   subject: string,
   isLight?: (tag: string, bytes: number) => boolean,
@@ -71,7 +71,7 @@ export function reach<Rpcs extends Rpc.Any>(
   nats: Nats["Service"],
   { subject, addressee, patience }: Whereabouts,
   vitals: Vitals = new Life(undefined),
-): Address<Rpcs, ActorError> {
+): Address<Rpcs> {
   const call = sendingBy(protocol, (tag, payload) => {
     const request = { subject: `${subject}.${tag}`, body: pack(payload), addressee }
     return Effect.mapError(

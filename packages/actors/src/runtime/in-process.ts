@@ -24,7 +24,7 @@ const KEPT_OUTPUT = 4096
 export const spawnProcess = Effect.fnUntraced(function* <Rpcs extends Rpc.Any>(
   actor: PortableActor<Rpcs>,
   { who = `A ${actor.name} process`, graceMs = 3000, silenceMs }: ProcessOptions = {},
-): Effect.fn.Return<Address<Rpcs, ActorError>, ActorError, Scope.Scope> {
+): Effect.fn.Return<Address<Rpcs>, ActorError, Scope.Scope> {
   yield* requireEntry(actor)
   const child = yield* Effect.try({
     try: () =>

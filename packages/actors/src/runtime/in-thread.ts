@@ -11,7 +11,7 @@ import { unwrap, wrap } from "./thread-message.ts"
 /** Gives an actor a worker thread. Closing the scope terminates it, even in mid-message. */
 export const spawnThread = Effect.fnUntraced(function* <Rpcs extends Rpc.Any>(
   actor: PortableActor<Rpcs>,
-): Effect.fn.Return<Address<Rpcs, ActorError>, ActorError, Scope.Scope> {
+): Effect.fn.Return<Address<Rpcs>, ActorError, Scope.Scope> {
   const who = `A ${actor.name} thread`
   yield* requireEntry(actor)
   const worker = yield* Effect.try({

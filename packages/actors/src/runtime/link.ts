@@ -51,7 +51,7 @@ export type FromActor =
   | { readonly _tag: "Heartbeat" }
 
 export interface Link<Rpcs extends Rpc.Any> {
-  readonly address: Address<Rpcs, ActorError>
+  readonly address: Address<Rpcs>
   readonly receive: (message: FromActor) => void
   /** Ends the actor's life, and fails every call to it. */
   readonly fail: (error: ActorError) => void

@@ -13,7 +13,7 @@ export interface Placement {
   /** Returns at once, and early messages wait for the actor. Closing the scope ends it, even in mid-message. */
   readonly spawn: <Rpcs extends Rpc.Any>(
     actor: PortableActor<Rpcs>,
-  ) => Effect.Effect<Address<Rpcs, ActorError>, ActorError, Scope.Scope>
+  ) => Effect.Effect<Address<Rpcs>, ActorError, Scope.Scope>
 }
 
 /** Where actors that compute run: on worker threads, unless `fibersForThreads` is provided. */

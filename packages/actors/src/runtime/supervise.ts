@@ -51,14 +51,14 @@ export const restarting = Effect.fnUntraced(function* <A, E, Crash extends E, R>
  * fails, since only its sender knows whether it may be repeated, and later ones wait for the next start.
  */
 export const supervise = Effect.fnUntraced(function* <Rpcs extends Rpc.Any, E extends Error, R>(
-  start: Effect.Effect<Address<Rpcs, ActorError>, E, R>,
+  start: Effect.Effect<Address<Rpcs>, E, R>,
   { restarts = Infinity, onCrash = (error) => Effect.logError(error.message, Cause.fail(error)) }: Supervision = {},
-): Effect.fn.Return<Address<Rpcs, ActorError>, E, Exclude<R, Scope.Scope> | Scope.Scope> {
+): Effect.fn.Return<Address<Rpcs>, E, Exclude<R, Scope.Scope> | Scope.Scope> {
   const life = new Life(undefined)
-  const first = Deferred.makeUnsafe<Address<Rpcs, ActorError>, E>()
-  let current: Address<Rpcs, ActorError> | undefined
-  let next = Deferred.makeUnsafe<Address<Rpcs, ActorError>, ActorError>()
-  const tellWaiting = (outcome: Effect.Effect<Address<Rpcs, ActorError>, ActorError>): void => {
+  const first = Deferred.makeUnsafe<Address<Rpcs>, E>()
+  let current: Address<Rpcs> | undefined
+  let next = Deferred.makeUnsafe<Address<Rpcs>, ActorError>()
+  const tellWaiting = (outcome: Effect.Effect<Address<Rpcs>, ActorError>): void => {
     const waiting = next
     next = Deferred.makeUnsafe()
     Deferred.doneUnsafe(waiting, outcome)

@@ -66,7 +66,7 @@ export function sendingBy<Rpcs extends Rpc.Any>(
 /** The actor's side. It fails only for a message that does not fit the protocol. */
 export function receivingFor<Rpcs extends Rpc.Any>(
   protocol: RpcGroup.RpcGroup<Rpcs>,
-  address: Address<Rpcs, ActorError>,
+  address: Address<Rpcs>,
 ): (tag: string, payload: unknown) => Effect.Effect<Outcome, Schema.SchemaError> {
   const encode = converter(protocol, Schema.encodeUnknownEffect)
   const decode = converter(protocol, Schema.decodeUnknownEffect)

@@ -17,7 +17,7 @@ export const LIGHT_BYTES = 8 * LIGHT_PAIRS
 
 export interface FrontParts {
   readonly info: ServedInfo
-  readonly router: Address<RouterRpcs, ActorError>
+  readonly router: Address<RouterRpcs>
   /** Any shard in this process, for its ids and its threads. */
   readonly home: Shard
   readonly roomBytes: () => number

@@ -14,7 +14,7 @@ const PART_TARGETS = 16_384
 type Reply<A> = Effect.Effect<A, QueryFailure | ActorError>
 
 /** A shard actor as an oracle. Work is cut into messages of at most `room()` doubles, which may be infinite. */
-export function shardOracle(shard: Address<ShardRpcs, ActorError>, build: string, room: () => number): Oracle {
+export function shardOracle(shard: Address<ShardRpcs>, build: string, room: () => number): Oracle {
   const counted = (reply: Reply<Float64Array>, count: number): Answer<Float64Array> =>
     Effect.matchEffect(reply, {
       onFailure: (error) => Effect.fail(failureOf(error)),

@@ -8,7 +8,7 @@ import type { Answer } from "../oracle.ts"
 import { failureOf, type QueryFailure } from "../query-error.ts"
 import { type QueryWorkerRpcs, queryWorker } from "./query-worker.ts"
 
-type QueryWorker = Address<QueryWorkerRpcs, ActorError>
+type QueryWorker = Address<QueryWorkerRpcs>
 
 export type Job<A> = (worker: QueryWorker) => Effect.Effect<A, ActorError | QueryFailure>
 
