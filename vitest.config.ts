@@ -24,8 +24,8 @@ export default defineConfig({
     env: { NODE_COMPILE_CACHE: resolve("node_modules/.cache/compiled") },
     testTimeout: 120_000,
     hookTimeout: 120_000,
-    // Tests mostly wait for processes and servers, so there is one worker more than there are cores.
-    maxWorkers: availableParallelism() + 1,
+    // Tests mostly wait for processes and servers, so there are two workers more than there are cores.
+    maxWorkers: availableParallelism() + 2,
     // The tests of failover wait for elections side by side.
     maxConcurrency: 16,
   },

@@ -137,7 +137,6 @@ function splitRows<Lane>(
     store<u64>(head, low)
     store<u64>(head, high, 8)
     entries += <f64>((kept - planes) >> 2)
-    longestRow = max(longestRow, <u32>(kept - planes) >> 2)
     tail = inline.always(encode(planes, <u32>(kept - planes) >> 2, gap, wide, tail))
     store<u32>(ends, tail - tails)
   }

@@ -4,7 +4,7 @@ import * as Schema from "effect/Schema"
 import * as Struct from "effect/Struct"
 import { Mode } from "./job.ts"
 
-const { optional } = Schema
+const optional = Schema.optional
 const text = (most: number): Schema.String => Schema.String.check(Schema.isMinLength(1), Schema.isMaxLength(most))
 const Word = text(255)
 

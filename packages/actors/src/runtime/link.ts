@@ -27,7 +27,7 @@ export function requireEntry({ name, entry }: { name: string; entry: URL }): Eff
   if (entry.protocol !== "file:" || existsSync(entry)) return Effect.void
   const message =
     `A ${name} starts from ${fileURLToPath(entry)}, which is missing. If a bundler took hublabel in, mark "hublabel" ` +
-    "as external, or copy the package's dist/*.thread.js and dist/*.process.js beside your bundle."
+    "as external, or copy the package's dist/*.thread.js, *.process.js and *.lazy.js beside your bundle."
   return Effect.fail(new ActorError({ reason: "unstartable", message }))
 }
 
