@@ -8,12 +8,14 @@ import * as algorithms from "./suites/algorithms.ts"
 import * as build from "./suites/build.ts"
 import * as checkpoints from "./suites/checkpoints.ts"
 import * as cluster from "./suites/cluster.ts"
+import * as continent from "./suites/continent.ts"
 import * as digests from "./suites/digests.ts"
 import * as huge from "./suites/huge.ts"
 import * as mpi from "./suites/mpi.ts"
 import * as ordering from "./suites/ordering.ts"
 import * as queries from "./suites/queries.ts"
 import * as reading from "./suites/reading.ts"
+import * as scaling from "./suites/scaling.ts"
 import * as serving from "./suites/serving.ts"
 import * as soak from "./suites/soak.ts"
 import * as threads from "./suites/threads.ts"
@@ -33,13 +35,15 @@ const SUITES: Record<string, (bench: Bench) => Promise<string>> = {
   checkpoints: checkpoints.run,
   huge: huge.run,
   mpi: mpi.run,
+  scaling: scaling.run,
+  continent: continent.run,
   cluster: cluster.run,
   serving: async (bench) => serving.run({ index: await bench.index(bench.graphs[0]), scratch: bench.scratch }),
   soak: ({ scratch }) => soak.run({ scratch }),
   reading: reading.run,
 }
 
-const NEED_SERVER = ["checkpoints", "mpi", "cluster", "serving", "soak"]
+const NEED_SERVER = ["checkpoints", "mpi", "scaling", "continent", "cluster", "serving", "soak"]
 
 const USAGE = `npm run bench -- [SUITE… | all] [--data DIR] [--graphs NY,SKIT,WND] [--runs N] [--write]
                  [--gll BINARY] [--hybrid BINARY] [--hc2l DIR] [--dhl DIR] [--pll BINARY] [--release DIR]

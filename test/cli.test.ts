@@ -156,11 +156,11 @@ describe("a build that does not finish", () => {
 
   test("names the need, the limit and the remedy when memory runs out", async () => {
     const { code, stderr } = await run(
-      ["build", "city.gr", "-o", "x.hl", "--order", "degree", "--threads", "1", "--max-memory", "170M"],
+      ["build", "city.gr", "-o", "x.hl", "--order", "degree", "--threads", "1", "--max-memory", "150M"],
       here,
     )
     expect(code).toBe(1)
-    expect(stderr).toMatch(/needs at least [\d.]+ MiB of memory, and the limit is 170 MiB\. Raise --max-memory/)
+    expect(stderr).toMatch(/needs at least [\d.]+ MiB of memory, and the limit is 150 MiB\. Raise --max-memory/)
   })
 
   test("leaves the old index whole when killed, and the same command resumes", async () => {

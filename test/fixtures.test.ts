@@ -35,6 +35,13 @@ test.each(INDEXES)("upgrading %s from version 1, in place, gives the bytes of ve
   expect(contentsOf(copy)).toEqual(contentsOf(join(cwd, index.replace("vN", "v2"))))
 })
 
+test("shards-v2-by-region, whose nodes hold whole rows of the fringe, has the labels of shards-v1", async () => {
+  expect(await succeed(["verify", "shards-v2-by-region", "--samples", "64"], { cwd })).toContain("are canonical")
+  expect(await succeed(["labels", "shards-v2-by-region"], { cwd })).toBe(
+    await succeed(["labels", "shards-v1"], { cwd }),
+  )
+})
+
 test("shards-v1 merges into an index with its labels", async () => {
   const merged = join(scratchDirectory(), "merged.hl")
   await succeed(["merge", "shards-v1", "-o", merged], { cwd })
@@ -55,9 +62,12 @@ async function resume(fixture: string, damage = (_directory: string) => {}) {
   return { ...JSON.parse(stdout), stderr }
 }
 
-test.each(["checkpoint-v1", "checkpoint-v2"])("%s resumes, with its core and its fringe", async (fixture) => {
+test.each([
+  ["checkpoint-v1", CHECKPOINTED_LABELS],
+  ["checkpoint-v2", 377],
+])("%s resumes, with its core and its fringe", async (fixture, resumedLabels) => {
   const report = await resume(fixture)
-  expect(report).toMatchObject({ digest: TOWN_DIGEST, supersteps: 0, resumedLabels: CHECKPOINTED_LABELS, notes: [] })
+  expect(report).toMatchObject({ digest: TOWN_DIGEST, supersteps: 0, resumedLabels, notes: [] })
 })
 
 test("a torn checkpoint is done again, with a message", async () => {

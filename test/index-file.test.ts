@@ -131,9 +131,10 @@ test("a one-off query of a mutated file is right or refused", async () => {
 
 test("verification finds wrong labels that checksums and the digest cannot", () => {
   const verify = (change: (data: IndexData) => void) => () => {
-    const data = atOnce(load([new IndexReader(memorySource(large, "large"))]))
+    const parts = [new IndexReader(memorySource(large, "large"))]
+    const data = atOnce(load(parts))
     change(data)
-    Array.from(new Verifier("large", 3).check(data))
+    Array.from(new Verifier("large", parts, 3).checkPart(data, true))
   }
   expect(verify(() => {})).not.toThrow()
   expect(verify(({ labels }) => Object.assign(labels.lanes, { ceiling: labels.lanes.ceiling + 1 }))).toThrow(

@@ -2,9 +2,10 @@ import type { BuildReport, NodeReport } from "@hublabel/actors"
 import type { Bench } from "../support/bench.ts"
 import { chart } from "../support/chart.ts"
 import { type Cell, mebibytes, paragraphs, table, time } from "../support/markdown.ts"
+import { busiestSeconds } from "./scaling.ts"
 
 const ALGORITHMS = ["auto", "hybrid", "plant", "dgll", "parapll"]
-const NODES = [1, 2, 4, 8, 16]
+const NODES = [1, 4, 16]
 const LIMIT_SECONDS = 240
 
 const most = ({ nodes }: BuildReport, key: keyof NodeReport): number => Math.max(...nodes.map((node) => node[key]))
@@ -28,7 +29,7 @@ export async function run(bench: Bench): Promise<string> {
         nodes,
         report?.averageLabelSize.toFixed(1) ?? `over ${LIMIT_SECONDS} s`,
         mebibytes(report && sent(report)),
-        time(report && most(report, "cpuSeconds")),
+        time(report && busiestSeconds(report)),
         mebibytes(report && most(report, "peakMemoryBytes")),
         share("labels"),
         share("heldLabels"),
@@ -37,7 +38,7 @@ export async function run(bench: Bench): Promise<string> {
   }
   const measures: ReadonlyArray<readonly [string, (report: BuildReport) => number]> = [
     ["MiB sent by all nodes", (report) => sent(report) / 2 ** 20],
-    ["CPU seconds of the busiest node", (report) => most(report, "cpuSeconds")],
+    ["CPU seconds of the busiest node", busiestSeconds],
     ["Peak MiB of a node", (report) => most(report, "peakMemoryBytes") / 2 ** 20],
   ]
   const panels = measures.map(([title, of]) => ({
@@ -56,7 +57,7 @@ export async function run(bench: Bench): Promise<string> {
         "Busiest node's CPU",
         "Peak memory of a node",
         "Largest shard",
-        "With the common table",
+        "Labels held",
       ],
       rows,
     ),

@@ -8,26 +8,26 @@ const LIMIT_MILLIS = 600_000
 
 /** Two ranks of one thread under mpirun, against the authors' Hybrid and against our own build on two threads. */
 export async function run(bench: Bench): Promise<string> {
-  const [name] = bench.graphs
-  const graph = await bench.graph(name)
-  const twoRanks = async (flags: ReadonlyArray<string>): Promise<number> => {
+  const [small, large] = [bench.graphs[0], bench.largeGraph]
+  const twoRanks = async (name: string, flags: ReadonlyArray<string>): Promise<number> => {
     rmSync(bench.output, { recursive: true, force: true })
-    const command = [...HUBLABEL, "node", graph, "-o", bench.output, "--threads=1", ...flags]
+    const command = [...HUBLABEL, "node", await bench.graph(name), "-o", bench.output, "--threads=1", ...flags]
     const start = performance.now()
     const { status, stderr } = await runWithMpirun({ nodes: 2, command, timeoutMs: LIMIT_MILLIS })
     if (status !== 0) throw new Error(stderr)
     return (performance.now() - start) / 1000
   }
-  const peer = await peerSeconds(bench, name)
-  const given = ["--order", await bench.order(name)]
+  const peer = await peerSeconds(bench, small)
+  const given = async (name: string): Promise<string[]> => ["--order", await bench.order(name)]
   const cases = [
-    ["reference order", given, peer],
-    ["reference order, `hybrid --no-peel`", [...given, "--algorithm=hybrid", "--no-peel"], peer],
-    ["no order given", [], undefined],
+    [small, "order given", await given(small), peer],
+    [small, "order given, `hybrid --no-peel`", [...(await given(small)), "--algorithm=hybrid", "--no-peel"], peer],
+    [large, "order given", await given(large), undefined],
+    [large, "no order given", [], undefined],
   ] as const
   const rows: Cell[][] = []
-  for (const [label, flags, theirs] of cases) {
-    const contenders = [() => twoRanks(flags), async () => (await bench.build(name, flags)).seconds]
+  for (const [name, label, flags, theirs] of cases) {
+    const contenders = [() => twoRanks(name, flags), async () => (await bench.build(name, flags)).seconds]
     const [ranks, threads] = await medians(bench.runs, contenders, (seconds) => seconds)
     rows.push([
       `${name}, ${label}`,

@@ -7,6 +7,7 @@ import {
   type Labeling,
   localStart,
   localWords,
+  type Region,
   seededRandom,
   sharedArray,
   unreachedIn,
@@ -14,16 +15,28 @@ import {
 import * as Effect from "effect/Effect"
 import type * as Scope from "effect/Scope"
 import type { TreeWorker } from "../src/labeling/crew.ts"
+import { MessageWeight } from "../src/labeling/node.ts"
+import { SampledCoreSize } from "../src/labeling/peel.ts"
+import { SweptFrom } from "../src/labeling/route.ts"
 import { treeWorker } from "../src/labeling/tree-worker.ts"
 import { spawnFiber } from "../src/runtime/actor.ts"
 import type { ActorError } from "../src/runtime/actor-error.ts"
 import { Threads } from "../src/runtime/placement.ts"
-import type { Order } from "./fixtures/turn-taker.ts"
+import type { Order, Phase } from "./fixtures/turn-taker.ts"
 
 /** For `SweptFrom`: every graph of unit weights is swept, however small or long. */
 export const SWEEPS_EARLY = { arcs: 0, expansion: 0 }
 
+/** Makes a small graph go a large one's way: swept or peeled, by regions, and with handovers for any gain. */
+export const smallAsLarge = <A, E, R>(build: Effect.Effect<A, E, R>): Effect.Effect<A, E, R> =>
+  build.pipe(
+    Effect.provideService(SweptFrom, SWEEPS_EARLY),
+    Effect.provideService(SampledCoreSize, (vertices) => vertices / 3),
+    Effect.provideService(MessageWeight, 0),
+  )
+
 type Attachment = Extract<Order, { labeling: Labeling }>
+type Deriving = { readonly region: Region; readonly claims: Claims; readonly maxWork?: number }
 
 /** Gives one build its workers, numbered from 0. */
 export type Hiring = (number: number) => Effect.Effect<TreeWorker, ActorError, Scope.Scope>
@@ -58,7 +71,7 @@ export const takingTurns = Effect.fnUntraced(function* (
       hired++
       const worker = yield* inFibers(self)
       const tell = (order: Order): void => threads[self].postMessage(order)
-      const inTurns = <A>(claims: Claims, phase: "grow" | "clean" | "derive", ...args: unknown[]): Effect.Effect<A> =>
+      const inTurns = <A>(claims: Claims, phase: Phase, ...args: unknown[]): Effect.Effect<A> =>
         Effect.promise(async () => {
           const turns = phases.get(claims) ?? { shared: sharedArray(Int32Array, 2), seed: 2 ** 30 * random() }
           if (!phases.has(claims)) turns.shared.set([Math.floor(hired * random()), 2 ** hired - 1])
@@ -73,7 +86,9 @@ export const takingTurns = Effect.fnUntraced(function* (
         Grow: ({ growth }: { growth: Growth }) => inTurns(growth.roots, "grow", growth),
         Clean: ({ claims, cleans, sharedHubs }: { claims: Claims; cleans: boolean; sharedHubs: number }) =>
           inTurns(claims, "clean", claims, cleans, sharedHubs),
-        Derive: ({ claims }: { claims: Claims }) => inTurns(claims, "derive", claims),
+        DeriveUpper: ({ region, claims }: Deriving) => inTurns(claims, "deriveUpper", region, claims),
+        DerivePieces: ({ region, claims, maxWork }: Deriving) =>
+          inTurns(claims, "derivePieces", region, claims, maxWork),
       } as TreeWorker
     })
   }
@@ -112,12 +127,11 @@ export class Tally {
           this.struck += struckLabels(attached)
           return worker.Commit(message)
         },
-        Thin: (message) => {
-          const before = coreArcs(attached)
-          return Effect.map(worker.Thin(message), () => {
-            this.thinnedArcs += before - coreArcs(attached)
-          })
-        },
+        Thin: (message) =>
+          Effect.map(worker.Thin(message), (arcs: Int32Array) => {
+            this.thinnedArcs += arcs.length
+            return arcs
+          }),
       }) as TreeWorker
     const spawn = (): unknown => Effect.suspend(() => (hired++ === 0 ? Effect.map(hire(0), watched) : hire(hired - 1)))
     return Effect.provideService(build, Threads, { spawn } as (typeof Threads)["Service"])
@@ -134,7 +148,3 @@ function struckLabels({ local }: Labeling): number {
   }
   return struck
 }
-
-/** Each row's end counts up and its start down. */
-const coreArcs = ({ hierarchy }: Labeling): number =>
-  hierarchy.core.bounds.reduce((arcs, bound, at) => arcs + (at % 2 === 0 ? -bound : bound), 0)

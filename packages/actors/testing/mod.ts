@@ -1,5 +1,6 @@
 export type { TestCertificates } from "./certificates.ts"
 export { MPIRUN_NATS_URL, type MpirunOptions, type MpirunResult, mpirunAvailable, runWithMpirun } from "./mpirun.ts"
+export { type PacedBuild, simulatePacedBuild } from "./paced-cluster.ts"
 export { isRunning } from "./processes.ts"
 export { type Crash, type SimulatedCluster, type SimulationOptions, simulatedCluster } from "./simulated-cluster.ts"
 export { Observer } from "./telemetry.ts"

@@ -14,10 +14,10 @@ import * as Exit from "effect/Exit"
 import { overheadBytes } from "../src/labeling/memory-budget.ts"
 import { ALGORITHMS } from "../src/labeling/options.ts"
 import type { BuildOptions } from "../src/pipeline/build.ts"
-import { openCheckpoint, writeCheckpoint } from "../src/storage/checkpoint-file.ts"
 import { Disk } from "../src/storage/disk.ts"
 import { emptyVolume, memoryDisk, type Volume } from "../src/storage/memory-disk.ts"
 import { loadIndex } from "../src/storage/stored-index.ts"
+import { forgeDistance } from "./forged-checkpoint.ts"
 import { type Fault, type Outcome, type Run, simulateRun } from "./simulated-run.ts"
 import { World } from "./simulated-world.ts"
 
@@ -105,10 +105,10 @@ function drawCommand(world: World, graphs: TestGraph[], nodes: number, graph = g
     graph,
     output: nodes === 1 ? "/index.hl" : "/shards",
     order: world.pick([{ ids: shuffled(graph.vertices, world.below(2)) }, "degree", "sampled", "betweenness"]),
-    algorithm: world.pick(ALGORITHMS),
+    algorithm: world.pick([...ALGORITHMS, "auto", "auto"]),
     threads: world.pick([1, 1, 2]),
     peel: world.pick([true, true, false]),
-    eta: world.pick([0, 3, 16]),
+    eta: world.pick([0, 3, 16, undefined]),
     alpha: world.pick([0.2, 1, undefined]),
     beta: world.pick([1, 2, 4]),
     psi: world.pick([0, 1.5, undefined]),
@@ -158,17 +158,10 @@ function twoWritersKilled(world: World): Fault[] {
   ]
 }
 
-/** Changes a distance in a checkpoint and makes its checksums fit, as a faulty memory might. */
 function forgeCheckpoint(world: World, volume: Volume): boolean {
   const path: string | undefined = world.pick([...volume.files.keys()].filter((name) => name.endsWith(".checkpoint")))
-  const forge = Effect.gen(function* () {
-    const checkpoint = yield* openCheckpoint(path ?? "")
-    const batches = [...checkpoint.batches]
-    batches[0][3]++
-    yield* writeCheckpoint(path, { ...checkpoint, batches })
-    world.log(`a distance in ${path} is forged`)
-  })
-  return Exit.isSuccess(onVolume(volume, Effect.exit(Effect.scoped(forge))))
+  const forge = Effect.map(forgeDistance(path ?? "", 1), () => world.log(`a distance in ${path} is forged`))
+  return Exit.isSuccess(onVolume(volume, Effect.exit(forge)))
 }
 
 const onVolume = <A, E>(volume: Volume, effect: Effect.Effect<A, E>): A =>

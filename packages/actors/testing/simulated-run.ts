@@ -5,13 +5,12 @@ import { makeExchange } from "../src/cluster/exchange/session.ts"
 import { withDefaultTimeouts } from "../src/cluster/exchange/timeouts.ts"
 import type { BuildFailure } from "../src/labeling/build-error.ts"
 import type { BuildProgress } from "../src/labeling/journal.ts"
-import { SweptFrom } from "../src/labeling/route.ts"
 import { type BuildOptions, buildIndex, buildShard } from "../src/pipeline/build.ts"
 import type { BuildReport } from "../src/pipeline/build-node.ts"
 import { fibersForThreads } from "../src/runtime/placement.ts"
 import { Disk } from "../src/storage/disk.ts"
 import type { Volume } from "../src/storage/memory-disk.ts"
-import { SWEEPS_EARLY } from "./crews.ts"
+import { smallAsLarge } from "./crews.ts"
 import { type Access, simulatedDisk } from "./simulated-disk.ts"
 import { SimulatedNetwork } from "./simulated-network.ts"
 import { SimulatedProcess, type World } from "./simulated-world.ts"
@@ -93,11 +92,7 @@ export function simulateRun(world: World, volume: Volume, { nodes, options, faul
       nodes === 1 ? buildIndex(own, onProgress) : Effect.provideService(buildShard(own, onProgress), Exchange, exchange)
     world.log(`${self.name} starts`)
     self.run(
-      program.pipe(
-        Effect.provideService(Disk, disk),
-        Effect.provideService(SweptFrom, SWEEPS_EARLY),
-        Effect.provide(fibersForThreads),
-      ),
+      program.pipe(Effect.provideService(Disk, disk), smallAsLarge, Effect.provide(fibersForThreads)),
       (exit) => {
         world.log(`${self.name} ends: ${exit._tag === "Success" ? JSON.stringify(exit.value) : exit.cause}`)
         exits.push(exit)

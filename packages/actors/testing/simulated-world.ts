@@ -67,10 +67,10 @@ export class SimulatedProcess {
   readonly #turnMillis: number
   #busyUntil = 0
 
-  constructor(world: World, name: string) {
+  constructor(world: World, name: string, turnMillis: number = world.pick([0.01, 1, 20])) {
     this.#world = world
     this.name = name
-    this.#turnMillis = world.pick([0.01, 1, 20])
+    this.#turnMillis = turnMillis
   }
 
   /** Registers what the kernel does when the process is gone. */

@@ -18,6 +18,8 @@ let frontier: usize = 0
 let offered: usize = 0
 /** For each count of trees, a word with the bits of the later ones. */
 let laterTrees: usize = 0
+/** For each rank from the first root's to the last one's, the roots that are at least as high. */
+let rootsUpTo: usize = 0
 
 let frontierSize: usize = 0
 let frontierArcs: u32 = 0
@@ -26,7 +28,7 @@ let offeredSize: usize = 0
 let pullArcs: u32 = 0
 let side: usize = 0
 let firstRank: i32 = 0
-let rankStride: i32 = 0
+let rankSpan: i32 = 0
 /** The trees that gave a label in the last level. No other can give one again. */
 let alive: v128 = i32x4.splat(0)
 let readArcs: f64 = 0
@@ -52,25 +54,29 @@ export function attach(
     for (let tree = trees; tree < 128; tree++) setBit(laterTrees + 16 * trees, tree)
   }
   frontier = laterTrees + 16 * 129
-  offered = frontier + 4 * count
+  offered = frontier + 4 * count + 4
+  rootsUpTo = offered + 4 * count + 4
 }
 
 function setBit(word: usize, bit: usize): void {
   store<u8>(word + (bit >> 3), load<u8>(word + (bit >> 3)) | ((<u8>1) << (<u8>(bit & 7))))
 }
 
-/** Tree `t` will be that of rank `first + t * stride`, along the arcs of one side. */
-export function start(arcSide: usize, first: i32, stride: i32, arcs: u32): void {
+/** The trees will grow along the arcs of one side, and the highest root has the rank `first`. */
+export function start(arcSide: usize, first: i32, arcs: u32): void {
   memory.fill(states, 0, 32 * vertices)
   side = arcSide
   firstRank = first
-  rankStride = stride
+  rankSpan = 0
   pullArcs = arcs
   alive = i32x4.splat(-1)
   readArcs = <f64>vertices / 8
 }
 
-export function addRoot(tree: usize, vertex: u32): void {
+export function addRoot(tree: usize, vertex: u32, rank: i32): void {
+  memory.fill(rootsUpTo + rankSpan, <u8>tree, rank - firstRank - rankSpan)
+  rankSpan = rank - firstRank + 1
+  store<u8>(rootsUpTo + rankSpan - 1, tree + 1)
   setBit(offers + 32 * vertex, tree)
   store<u32>(offered + 4 * offeredSize++, vertex)
 }
@@ -103,7 +109,7 @@ function settle(level: u32): void {
     const offer = offers + 32 * vertex
     const reached = v128.andnot(v128.load(offer), v128.load(state))
     const behind = load<i32>(ranks + 4 * vertex) - firstRank
-    const higherRoots = behind < 0 ? 0 : behind >= 128 * rankStride ? 128 : behind / rankStride + 1
+    const higherRoots = behind < 0 ? 0 : behind >= rankSpan ? 128 : <i32>load<u8>(rootsUpTo + behind)
     const marked = v128.and(reached, v128.or(v128.load(offer, 16), v128.load(laterTrees + 16 * higherRoots)))
     v128.store(offer, nothing)
     v128.store(offer, nothing, 16)

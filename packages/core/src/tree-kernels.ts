@@ -1,21 +1,25 @@
-import type { DigestKeys } from "./index-file/digest.ts"
 import type { LabelChunk } from "./index-file/index-encoder.ts"
 import { cleanRow, commitRows, shareRow } from "./labeling/clean.ts"
-import { Deriver } from "./labeling/derive.ts"
-import { type DetourSearch, findDetours } from "./labeling/detours.ts"
+import { findDetours } from "./labeling/detours.ts"
+import { Deriver } from "./labeling/fringe/derive.ts"
+import type { Region } from "./labeling/fringe/region.ts"
 import { type Grown, type Growth, growTrees, sweepTrees } from "./labeling/grow.ts"
 import { HubDistances } from "./labeling/hub-distances.ts"
 import type { Labeling } from "./labeling/labeling.ts"
-import { packChunk } from "./labeling/pack.ts"
+import { findArcs } from "./labeling/needless-arcs.ts"
+import type { Holding } from "./labeling/own-rows.ts"
+import { Packer } from "./labeling/pack.ts"
 import { SearchSpace } from "./labeling/search-space.ts"
+import { SimdSearch } from "./labeling/simd-search.ts"
 import { Sweeper } from "./labeling/sweep.ts"
 import { localWords } from "./labeling/table/local-table.ts"
 import { type RowBatch, RowBatchWriter } from "./labeling/table/row-batch.ts"
 import { thinRow } from "./labeling/thin.ts"
 import { adoptRow, forEachHeader, judgeRow, type NewLabels, strikeRow } from "./labeling/verdicts.ts"
 import { type Sampling, sampleTrees } from "./order/sample-trees.ts"
-import { type Claims, forEachSlice } from "./support/claims.ts"
+import { type Claims, forEachSlice, type Hand, NEXT, TOTAL } from "./support/claims.ts"
 import { isWide } from "./support/shared-array.ts"
+import { workSoFar } from "./support/work.ts"
 
 /** One thread's scratch space, and its share of each phase. All threads finish a phase before any starts the next. */
 export class TreeKernels {
@@ -24,33 +28,36 @@ export class TreeKernels {
   private readonly space: SearchSpace
   private readonly outbox: RowBatchWriter
   private readonly sampled = new RowBatchWriter(false)
+  private readonly packer: Packer
   private readonly deriver: Deriver
-
+  private readonly simd: SimdSearch | undefined
   private readonly sweeper: Sweeper | undefined
 
-  /** Unless it `sweeps`, and can, it PLaNTs a sweep's trees one by one. */
-  constructor(labeling: Labeling, sweeps = false) {
+  /** Unless it `sweeps`, and can, it PLaNTs a sweep's trees one by one. Its other WebAssembly kernels may take `simdBytes`. */
+  constructor(labeling: Labeling, sweeps = false, simdBytes = 0) {
     this.sweeper = sweeps ? Sweeper.of(labeling) : undefined
     this.labeling = labeling
     this.label = new HubDistances(labeling)
     this.space = new SearchSpace(labeling, this.label)
     this.outbox = new RowBatchWriter(isWide(labeling.global.entries))
-    this.deriver = new Deriver(labeling, this.label, this.outbox)
+    const bytes = isWide(labeling.global.entries) ? 0 : simdBytes
+    const isPeeled = labeling.hierarchy.levelEnds.length > 0
+    this.simd = isPeeled && bytes > 0 ? SimdSearch.of(labeling, (3 * bytes) / 4) : undefined
+    this.packer = new Packer(labeling, bytes > 0)
+    this.deriver = new Deriver(labeling, this.label, this.packer, isPeeled ? bytes / 4 : 0)
   }
 
-  findDetours(rows: Claims, search: DetourSearch): void {
-    forEachSlice(rows, (first, end) => {
-      for (let row = first; row < end; row++) findDetours(this.space, row, search)
-    })
+  findDetours(rows: Claims, hand: Hand, effort: number): Int32Array {
+    return findArcs(rows, hand, (row, found) => findDetours(this.space, row, effort, found))
   }
 
   sample(sampling: Sampling): Int32Array {
-    return sampleTrees(this.space, this.sampled, sampling)
+    return sampleTrees(this.space, this.sampled, sampling, this.simd?.refreshed())
   }
 
   grow(growth: Growth): Grown {
     if (growth.kernel === "sweep" && this.sweeper) return sweepTrees(this.sweeper, this.labeling, growth)
-    return growTrees(this.space, growth)
+    return growTrees(this.space, growth, growth.kernel === "plant" ? this.simd?.refreshed() : undefined)
   }
 
   /** Counts each row's new labels, after cleaning if it `cleans`. Returns those of the first `sharedHubs`. */
@@ -65,10 +72,19 @@ export class TreeKernels {
     return this.outbox.take()
   }
 
-  /** Returns the labels that other nodes must judge. */
-  derive(slots: Claims): RowBatch {
-    forEachSlice(slots, (first, end) => this.deriver.derive(first, end))
-    return this.outbox.take()
+  deriveUpper(region: Region, places: Claims): void {
+    forEachSlice(places, (first, end) => this.deriver.deriveUpper(region, region.upper.subarray(first, end)))
+  }
+
+  /** Every piece that is claimed is finished. None is once the threads together have done `maxWork`. */
+  derivePieces(region: Region, { from, to, counters }: Claims, maxWork: number): void {
+    for (let work = 0; Atomics.add(counters, TOTAL, work) + work <= maxWork; ) {
+      const piece = from + Atomics.add(counters, NEXT, 1)
+      if (piece >= to) return
+      const before = workSoFar()
+      this.deriver.derivePiece(region, piece)
+      work = Math.min(workSoFar() - before, 1 << 24)
+    }
   }
 
   judge(newLabels: NewLabels, words: Claims): void {
@@ -79,21 +95,19 @@ export class TreeKernels {
     forEachHeader(newLabels.batch, ownWords, (header) => strikeRow(this.labeling, this.label, newLabels, header))
   }
 
-  adopt(newLabels: NewLabels, words: Claims): void {
-    forEachHeader(newLabels.batch, words, (header) => adoptRow(this.labeling, newLabels, header))
+  adopt(newLabels: NewLabels, words: Claims, commonHubs: number): void {
+    forEachHeader(newLabels.batch, words, (header) => adoptRow(this.labeling, newLabels, commonHubs, header))
   }
 
   commit(rows: Claims): void {
     forEachSlice(rows, (first, end) => commitRows(this.labeling, first, end))
   }
 
-  thin(rows: Claims, topHubs: number): void {
-    forEachSlice(rows, (first, end) => {
-      for (let row = first; row < end; row++) thinRow(this.labeling, this.label, row, topHubs)
-    })
+  thin(rows: Claims, hand: Hand, topHubs: number): Int32Array {
+    return findArcs(rows, hand, (row, found) => thinRow(this.labeling, this.label, row, topHubs, found))
   }
 
-  pack(keys: DigestKeys, first: number, end: number, target: Uint8Array): LabelChunk {
-    return packChunk(this.labeling, keys, first, end, target)
+  pack(holding: Holding, first: number, end: number, target: Uint8Array): LabelChunk {
+    return this.packer.chunk(holding, first, end, target)
   }
 }

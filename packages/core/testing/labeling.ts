@@ -2,16 +2,18 @@
 
 import { graphFromEdges } from "../src/formats/graph-from-edges.ts"
 import type { Graph } from "../src/graph/graph.ts"
-import type { Labeling, Partition } from "../src/labeling/labeling.ts"
-import { dropPeeled, type Elimination, startElimination, withRoomFor } from "../src/labeling/peel/elimination.ts"
+import type { Labeling } from "../src/labeling/labeling.ts"
+import { withRoomFor } from "../src/labeling/peel/arc-rows.ts"
+import { dropPeeled, type Elimination, startElimination } from "../src/labeling/peel/elimination.ts"
 import { type Hierarchy, hierarchyOf } from "../src/labeling/peel/hierarchy.ts"
 import { Peeler } from "../src/labeling/peel/peeler.ts"
 import { rankingOf } from "../src/labeling/ranking.ts"
 import { GRANTED } from "../src/labeling/table/arena.ts"
 import { makeGlobalTable, restoreBatches } from "../src/labeling/table/global-table.ts"
 import { localStart, localWords, makeLocalTable } from "../src/labeling/table/local-table.ts"
+import { makePackedTable } from "../src/labeling/table/packed-table.ts"
 import { RowBatchWriter } from "../src/labeling/table/row-batch.ts"
-import type { Claims } from "../src/support/claims.ts"
+import type { Claims, Hand } from "../src/support/claims.ts"
 import { isWide } from "../src/support/shared-array.ts"
 import { definedLabels } from "./definition.ts"
 import { randomGraph, shuffled, type TestGraph } from "./graphs.ts"
@@ -19,6 +21,10 @@ import { randomGraph, shuffled, type TestGraph } from "./graphs.ts"
 export const graphOf = (graph: TestGraph): Graph => graphFromEdges(graph.edges, graph).graph
 
 export const claims = (from: number, to: number): Claims => ({ from, to, counters: new Int32Array(2) })
+
+/** The items of one of several nodes that take turns. */
+export const handOf = (node: number, nodes: number): Hand =>
+  Uint8Array.from({ length: nodes }, (_, at) => Number(at === node))
 
 /** Peels for so many rounds. `slices` cuts a round's vertices into the runs that threads would claim. */
 export function peeled(
@@ -38,6 +44,17 @@ export function peeled(
   return hierarchyOf(state, rounds)
 }
 
+export function emptyLabeling(graph: Graph, order: Int32Array, rounds: number): Labeling {
+  const hierarchy = peeled(graph, order, rounds)
+  const { sides, coreSize, vertexAt, core } = hierarchy
+  const room = 8 * sides * (vertexAt.length + 4) ** 2
+  const global = makeGlobalTable(sides * vertexAt.length, isWide(core.weights), room)
+  const local = makeLocalTable(sides * coreSize, isWide(core.weights), room)
+  const packed = makePackedTable(sides * vertexAt.length)
+  for (const table of [global, local]) table.counters[GRANTED] = room
+  return { ids: graph.ids, hierarchy, ranking: rankingOf(hierarchy, order), global, local, packed }
+}
+
 /** Pairs of a hub and a distance. */
 export type Label = Array<[number, number]>
 
@@ -53,21 +70,11 @@ export class Example {
   /** By row. */
   readonly defined: Label[]
 
-  constructor(
-    seed: number,
-    rounds = 0,
-    partition: Partition = { node: 0, nodes: 1, commonHubs: 0 },
-    graph = randomGraph(seed, 24),
-  ) {
+  constructor(seed: number, rounds = 0, graph = randomGraph(seed, 24)) {
     this.graph = graph
     this.order = Int32Array.from(shuffled(this.graph.vertices, seed), (id) => id - 1)
-    const hierarchy = peeled(graphOf(this.graph), this.order, rounds)
-    const { sides, coreSize, vertexAt, core } = hierarchy
-    const room = 8 * sides * (vertexAt.length + 4) ** 2
-    const global = makeGlobalTable(sides * vertexAt.length, isWide(core.weights), room)
-    const local = makeLocalTable(sides * coreSize, isWide(core.weights), room)
-    for (const table of [global, local]) table.counters[GRANTED] = room
-    this.labeling = { ...partition, hierarchy, ranking: rankingOf(hierarchy, this.order), global, local }
+    this.labeling = emptyLabeling(graphOf(graph), this.order, rounds)
+    const { sides, coreSize, vertexAt } = this.labeling.hierarchy
     this.coreRows = sides * coreSize
     const labels = definedLabels(this.graph, this.order)
     this.defined = Array.from(vertexAt).flatMap((vertex) => labels[vertex].slice(0, sides).map(pairsOf))

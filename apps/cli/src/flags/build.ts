@@ -61,12 +61,24 @@ export const buildFlags = {
   ),
   threads: optional(Flag.Int("threads"), "Worker threads of a node. All cores by default", "N"),
   ...readingFlags,
-  alpha: optional(Flag.Finite("alpha"), "GLL cleans and commits after this many labels a vertex (4)", "A"),
+  alpha: optional(
+    Flag.Finite("alpha"),
+    "GLL cleans and commits after this many labels a vertex (4, or measured by auto)",
+    "A",
+  ),
   beta: optional(Flag.Finite("beta"), "DGLL's supersteps grow by this factor (4)", "B"),
-  psi: optional(Flag.Finite("psi"), "Hybrid leaves PLaNT above this many explored vertices a label (100)", "P"),
-  eta: optional(Flag.Int("eta"), "The hubs in the Common Label Table (16)", "E"),
+  psi: optional(
+    Flag.Finite("psi"),
+    "Hybrid leaves PLaNT above this many explored vertices a label (100, or measured by auto)",
+    "P",
+  ),
+  eta: optional(Flag.Int("eta"), "The hubs in the Common Label Table (16, and for auto as many as fit)", "E"),
   peel: optional(Flag.Boolean("peel"), "--no-peel grows trees on the whole graph, exactly as the paper does"),
-  maxMemory: optional(sizeFlag("max-memory"), "The memory that a node may use, such as 8G", "SIZE"),
+  maxMemory: optional(
+    sizeFlag("max-memory"),
+    "The memory that a node may use, such as 8G (90 % of what is free)",
+    "SIZE",
+  ),
   checkpoint: optional(Flag.Boolean("checkpoint"), "--no-checkpoint writes no checkpoints"),
   checkpointSeconds: optional(
     Flag.Finite("checkpoint-seconds"),

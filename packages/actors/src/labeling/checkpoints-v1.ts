@@ -1,18 +1,26 @@
 // Version 1 names neither the core nor the checkpoint before, so files of different runs can pass for one chain.
-import { type IndexError, type Labeling, nextHeader, ownsHub } from "@hublabel/core"
+import { type IndexError, type Labeling, nextHeader } from "@hublabel/core"
 import * as Effect from "effect/Effect"
-import { forEachBatch } from "../storage/checkpoint-file.ts"
+import { forEachBatch, isPacked } from "../storage/checkpoint-file.ts"
 import { CheckpointLog, type Follows, listCheckpoints } from "../storage/checkpoint-log.ts"
 import { fingerprint } from "../storage/fingerprint.ts"
 
 /** Version 1 cut a level into steps of this many vertices, and wrote checkpoints only between steps. */
 const DERIVE_STEP = 1 << 16
 
+/** Version 1 gave a node the hubs whose rank is `node` modulo `nodes`, and the first `eta` to all. */
+export interface Split {
+  readonly node: number
+  readonly nodes: number
+  readonly eta: number
+}
+
 export const keyOfVersion1 = (
   graph: string,
   order: Int32Array | undefined,
-  { hierarchy, commonHubs, node, nodes }: Labeling,
-): string => fingerprint([graph, order ?? "", hierarchy.vertexAt, `${commonHubs} ${node} ${nodes}`])
+  { hierarchy }: Labeling,
+  { node, nodes, eta }: Split,
+): string => fingerprint([graph, order ?? "", hierarchy.vertexAt, `${eta} ${node} ${nodes}`])
 
 export const holdsVersion1 = Effect.fnUntraced(function* (directory: string): Effect.fn.Return<boolean, IndexError> {
   for (const key of new Set((yield* listCheckpoints(directory)).map(({ key }) => key))) {
@@ -23,9 +31,9 @@ export const holdsVersion1 = Effect.fnUntraced(function* (directory: string): Ef
 })
 
 /** Tells from a file's content that it is for this core, and neither repeats nor skips any root or fringe vertex. */
-export const followsInVersion1 = (labeling: Labeling, orderIsGiven: boolean): Follows =>
+export const followsInVersion1 = (labeling: Labeling, { node, nodes, eta }: Split, orderIsGiven: boolean): Follows =>
   Effect.fnUntraced(function* (checkpoint, previous) {
-    const { hierarchy, ranking, commonHubs } = labeling
+    const { hierarchy, ranking } = labeling
     const { coreSize, sides, levelEnds, slotOf } = hierarchy
     const { ranked, rooted, derived, labels } = checkpoint.head
     const since = previous ?? { ranked: 0, rooted: 0, derived: coreSize, labels: 0 }
@@ -47,6 +55,7 @@ export const followsInVersion1 = (labeling: Labeling, orderIsGiven: boolean): Fo
     let count = 0
     yield* forEachBatch(checkpoint, (batch) =>
       Effect.sync(() => {
+        if (isPacked(batch)) return
         for (let at = 0; at < batch.length; at = nextHeader(batch, at)) {
           const slot = Math.floor(batch[at] / sides)
           if (slot < coreSize) widen(hubs, batch[at + 2], batch[nextHeader(batch, at) - 2])
@@ -69,7 +78,7 @@ export const followsInVersion1 = (labeling: Labeling, orderIsGiven: boolean): Fo
     if (derived === since.derived) return false
     // Otherwise the file must reach back to the first root whose labels this node keeps, and into the first step.
     let first = since.rooted
-    while (first < rooted && rankAt(first) >= commonHubs && !ownsHub(labeling, rankAt(first))) first++
+    while (first < rooted && rankAt(first) >= eta && rankAt(first) % nodes !== node) first++
     const stepEnd = Math.min(since.derived + DERIVE_STEP, ...levelEnds.filter((end) => end > since.derived))
     return (first === rooted || hubs.least === rankAt(first)) && slots.least < stepEnd
   })

@@ -4,10 +4,10 @@ import { definedLabels, gridGraph, shuffled, storedLabels, type TestGraph } from
 import * as Effect from "effect/Effect"
 import { describe, expect, test } from "vitest"
 import { SWEEPS_EARLY } from "../../testing/crews.ts"
+import { forgeDistance } from "../../testing/forged-checkpoint.ts"
 import { simulatedCluster } from "../../testing/simulated-cluster.ts"
 import { type BuildOptions, buildIndex, buildShard } from "../pipeline/build.ts"
 import { fibersForThreads } from "../runtime/placement.ts"
-import { openCheckpoint, writeCheckpoint } from "../storage/checkpoint-file.ts"
 import { Disk } from "../storage/disk.ts"
 import { memoryDisk } from "../storage/memory-disk.ts"
 import { loadIndex } from "../storage/stored-index.ts"
@@ -113,13 +113,7 @@ describe("format 2", () => {
   ])("on %i nodes, a distance that is off by %i under a good checksum starts the build over", async (nodes, error) => {
     const files = await checkpointsOf({ ...town, nodes })
     const path = [...files.keys()].findLast((name) => name.endsWith("-1.checkpoint")) as string
-    const forge = Effect.gen(function* () {
-      const checkpoint = yield* openCheckpoint(path)
-      const batches = [...checkpoint.batches]
-      batches[0][3] += error
-      yield* writeCheckpoint(path, { ...checkpoint, batches })
-    })
-    await on(diskOf(files), Effect.scoped(forge))
+    await on(diskOf(files), forgeDistance(path, error))
     const report = await resume(files, { ...town, nodes })
     expect(report).toMatchObject({ resumedLabels: 0, said: expect.stringContaining("Dijkstra refutes") })
   })

@@ -4,16 +4,16 @@ import {
   type IndexError,
   isWide,
   type Labeling,
-  type RowBatch,
+  packedBatches,
   rankRoots,
 } from "@hublabel/core"
 import * as Effect from "effect/Effect"
 import { Host } from "../machine/host.ts"
-import { forEachBatch, type Head, type Mark, type Meaning } from "../storage/checkpoint-file.ts"
+import { type Batch, forEachBatch, type Head, type Mark, type Meaning } from "../storage/checkpoint-file.ts"
 import { CheckpointLog, type Follows, listCheckpoints, type Survey } from "../storage/checkpoint-log.ts"
 import { fingerprint } from "../storage/fingerprint.ts"
 import type { BuildFailure } from "./build-error.ts"
-import { followsInVersion1, keyOfVersion1 } from "./checkpoints-v1.ts"
+import { followsInVersion1, keyOfVersion1, type Split } from "./checkpoints-v1.ts"
 import type { Node } from "./node.ts"
 
 /** Where a build keeps its checkpoints. */
@@ -28,9 +28,9 @@ export interface CheckpointStore {
 export interface Checkpoints {
   /** Hands over the labels of the checkpoints that all nodes have, ranks their roots, and returns the last mark. */
   readonly restore: (
-    take: (batches: RowBatch[]) => Effect.Effect<void, BuildFailure>,
+    take: (batches: Batch[]) => Effect.Effect<void, BuildFailure>,
   ) => Effect.Effect<Mark | undefined, BuildFailure>
-  readonly save: (mark: Mark) => Effect.Effect<void, IndexError>
+  readonly save: (mark: Mark, packedSlots: Int32Array) => Effect.Effect<void, IndexError>
 }
 
 export interface CheckpointSetup {
@@ -44,11 +44,13 @@ export interface CheckpointSetup {
 export const checkpointsOf = Effect.fnUntraced(function* (
   { peers, journal }: Node,
   labeling: Labeling,
+  eta: number,
   { store, order, final }: CheckpointSetup,
 ): Effect.fn.Return<Checkpoints, BuildFailure> {
   const { directory } = store
   const { hierarchy, ranking, global } = labeling
   const { coreSize, sides } = hierarchy
+  const split = { node: peers.node, nodes: peers.nodes, eta }
   const [attempt] = yield* peers.allGather((yield* Host).uniqueId())
   /** The checkpoints that the next one builds on. */
   let chain: Head[] = []
@@ -59,7 +61,7 @@ export const checkpointsOf = Effect.fnUntraced(function* (
   }
   const current = yield* Effect.cached(
     Effect.map(store.graph, (graph) => {
-      const meaning = meaningOf(graph, order, labeling)
+      const meaning = meaningOf(graph, order, labeling, split)
       return { meaning, log: logNamed(fingerprint([JSON.stringify(meaning)])) }
     }),
   )
@@ -87,7 +89,7 @@ export const checkpointsOf = Effect.fnUntraced(function* (
     const keys = new Set((yield* listCheckpoints(directory)).map(({ key }) => key))
     if (!(yield* peers.allGather(keys.size > 0)).includes(true)) return undefined
     const { meaning, log } = yield* current
-    const older = logNamed(keyOfVersion1(yield* store.graph, order, labeling))
+    const older = logNamed(keyOfVersion1(yield* store.graph, order, labeling, split))
     chain = yield* agree(yield* log.survey(followsIn(meaning)), "is missing, torn or from another run")
     yield* log.keepFirst(chain.length)
     // No chain goes on from version 1: the next checkpoint then holds all labels so far.
@@ -97,7 +99,7 @@ export const checkpointsOf = Effect.fnUntraced(function* (
         : [
             older,
             yield* agree(
-              yield* older.survey(followsInVersion1(labeling, order !== undefined)),
+              yield* older.survey(followsInVersion1(labeling, split, order !== undefined)),
               "is of format version 1 and cannot be verified",
             ),
           ]
@@ -113,14 +115,15 @@ export const checkpointsOf = Effect.fnUntraced(function* (
     return heads.at(-1)
   })
 
-  const save: Checkpoints["save"] = Effect.fnUntraced(function* (mark) {
+  const save: Checkpoints["save"] = Effect.fnUntraced(function* (mark, packedSlots) {
     const { meaning, log } = yield* current
     const since = chain.at(-1) ?? { ranked: 0, rooted: 0, derived: coreSize, id: null }
-    function* batches(): Generator<RowBatch> {
+    function* batches(): Generator<Batch> {
       if (mark.rooted > since.rooted) {
         yield* batchesSince(global, 0, coreSize * sides, ranking.rankOf[ranking.roots[since.rooted]])
       }
       yield* batchesSince(global, since.derived * sides, mark.derived * sides, 0)
+      yield* packedBatches(labeling, packedSlots)
     }
     const head = { ...mark, meaning, id: `${attempt}-${chain.length}`, previous: since.id ?? null }
     yield* log.write(chain.length, { head, roots: ranking.roots.slice(since.ranked, mark.ranked), batches: batches() })
@@ -131,15 +134,20 @@ export const checkpointsOf = Effect.fnUntraced(function* (
 })
 
 /** The algorithm, the threads and the pacing are left out: whatever they are, a mark stands for the same labels. */
-function meaningOf(graph: string, order: Int32Array | undefined, labeling: Labeling): Meaning {
-  const { hierarchy, commonHubs, node, nodes } = labeling
-  const canonical = commonHubs !== EVERY_HUB
+function meaningOf(
+  graph: string,
+  order: Int32Array | undefined,
+  labeling: Labeling,
+  { node, nodes, eta }: Split,
+): Meaning {
+  const { hierarchy } = labeling
+  const canonical = eta !== EVERY_HUB
   return {
     graph,
     order: order === undefined ? "sampled" : fingerprint([order]),
     hierarchy: fingerprint([hierarchy.vertexAt, [hierarchy.sides, hierarchy.coreSize, ...hierarchy.levelEnds].join()]),
     canonical,
-    eta: canonical ? commonHubs : "all",
+    eta: canonical ? eta : "all",
     node,
     nodes,
     wide: isWide(labeling.global.entries),

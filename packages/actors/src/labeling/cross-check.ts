@@ -1,26 +1,24 @@
 import { type NewLabels, type RowBatch, sharedArray, type Words } from "@hublabel/core"
 import * as Effect from "effect/Effect"
 import type { BuildFailure } from "./build-error.ts"
-import type { Node } from "./node.ts"
+import { type Node, sum } from "./node.ts"
 
 /** Labels of up to this many words go out with the note. More wait until every node has found room for them. */
 const UNANNOUNCED_WORDS = 4096
 
-const sum = (counts: ReadonlyArray<number>): number => counts.reduce((total, count) => total + count, 0)
-
 /**
  * Broadcasts this node's new labels and a note. Returns all nodes' labels, as yet unjudged, and all their notes.
- * `placeFor` gives shared memory for that many words, which the newLabels uses until the next broadcast.
+ * `placeFor` gives shared memory for that many words, which they use until the next broadcast.
  */
 export const broadcast = Effect.fnUntraced(function* <Note>(
-  { peers }: Node,
+  { peers, shares }: Node,
   outboxes: ReadonlyArray<RowBatch>,
   note: Note,
   placeFor: (words: number) => Effect.Effect<Words, BuildFailure>,
 ): Effect.fn.Return<{ newLabels: NewLabels; notes: Note[] }, BuildFailure> {
   const words = sum(outboxes.map((outbox) => outbox.length))
   const [early, late] = words <= UNANNOUNCED_WORDS ? [outboxes, []] : [[], outboxes]
-  const announced = yield* peers.allGather({ words, early, note })
+  const announced = yield* shares.allGather({ words, early, note })
   const sizes = announced.map((node) => node.words)
   const batch = (yield* placeFor(sum(sizes))).subarray(0, sum(sizes))
   const rest = sizes.some((size) => size > UNANNOUNCED_WORDS) ? yield* peers.allGather(late) : []

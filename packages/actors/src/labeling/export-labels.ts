@@ -1,9 +1,8 @@
 import {
-  type DigestKeys,
   type IndexEncoder,
   type IndexError,
   type LabelChunk,
-  type Labeling,
+  type Labeled,
   planChunks,
   sharedArray,
 } from "@hublabel/core"
@@ -16,17 +15,16 @@ import type { Node } from "./node.ts"
 /** Streams a node's own labels into an index. Workers pack the next chunks while this thread writes one. */
 export const exportLabels = Effect.fnUntraced(function* (
   { crew, journal }: Node,
-  labeling: Labeling,
-  keys: DigestKeys,
+  labeled: Labeled,
   encoder: IndexEncoder,
   sink: Sink,
 ): Effect.fn.Return<void, ActorError | IndexError> {
-  const { ends, maxBytes } = planChunks(labeling)
+  const { ends, maxBytes } = planChunks(labeled)
   const inFlight = Math.min(ends.length, 2 * crew.workers.length)
   const buffers = Array.from({ length: inFlight }, () => sharedArray(Uint8Array, maxBytes))
   const pack = (chunk: number): Effect.Effect<Fiber.Fiber<LabelChunk, ActorError>> => {
     const range = { first: ends[chunk - 1] ?? 0, end: ends[chunk], target: buffers[chunk % inFlight] }
-    return Effect.forkChild(crew.workers[chunk % crew.workers.length].Pack({ keys, ...range }), {
+    return Effect.forkChild(crew.workers[chunk % crew.workers.length].Pack({ holding: labeled.holding, ...range }), {
       startImmediately: true,
     })
   }

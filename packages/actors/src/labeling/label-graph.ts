@@ -2,7 +2,7 @@ import {
   degrees,
   EVERY_HUB,
   type Graph,
-  type Hierarchy,
+  type Labeled,
   type Labeling,
   orderByScore,
   orderOf,
@@ -19,8 +19,9 @@ import { MemoryBudget } from "./memory-budget.ts"
 import type { Node } from "./node.ts"
 import type { BuildSettings } from "./options.ts"
 import { orderByBetweenness, orderByGreedyCover } from "./ordering.ts"
-import { peel, tighten, unpeeled } from "./peel.ts"
+import { type Peeled, peel, unpeeled } from "./peel.ts"
 import { type SuperstepBarrier, superstepBarrier } from "./superstep-barrier.ts"
+import { tighten } from "./thinner.ts"
 
 export interface Task {
   readonly graph: Graph
@@ -30,21 +31,18 @@ export interface Task {
   readonly checkpoints: CheckpointStore | undefined
   /** Set for a labeling that only serves to find the order. */
   readonly preliminary?: true
-  /** Set when the first trees are swept, which takes unit weights and no peeling. */
-  readonly sweeps?: boolean
 }
 
 /** Orders and labels a graph. The result is this node's part, with the crew still attached to it. */
 export const labelGraph = Effect.fnUntraced(function* (
   node: Node,
   task: Task,
-): Effect.fn.Return<Labeling, BuildFailure, Scope.Scope> {
+): Effect.fn.Return<Labeled, BuildFailure, Scope.Scope> {
   const { graph, settings } = task
   const order = task.order ?? (yield* Effect.scoped(orderInAdvance(node, task)))
-  const hierarchy = settings.peel ? yield* node.journal.timed("peel", peel(node, graph, order)) : unpeeled(graph)
-  const { labeling, barrier } = yield* labelCore(node, { ...task, order }, hierarchy)
-  yield* barrier.LabelFringe()
-  return labeling
+  const peeled = settings.peel ? yield* node.journal.timed("peel", peel(node, graph, order)) : unpeeled(graph, order)
+  const { labeling, barrier } = yield* labelCore(node, { ...task, order }, peeled)
+  return { labeling, holding: yield* barrier.LabelFringe() }
 })
 
 /** Undefined when the order is to be found while labeling. */
@@ -55,18 +53,22 @@ const orderInAdvance = Effect.fnUntraced(function* (
   const { graph, settings } = task
   if (settings.order === "degree") return orderByScore(degrees(graph))
   if (settings.order === "betweenness") {
-    const { labeling } = yield* start(node, { ...task, checkpoints: undefined, sweeps: false }, unpeeled(graph))
+    const { labeling } = yield* start(
+      node,
+      { ...task, checkpoints: undefined, settings: { ...settings, sweeps: false } },
+      unpeeled(graph, undefined),
+    )
     return yield* node.journal.timed("order", orderByBetweenness(node, labeling, graph))
   }
   if (settings.peel) return undefined
   // Greedy cover labels a peeled core, which is of no use to an algorithm that is to run on the whole graph.
-  const hierarchy = yield* node.journal.timed("peel", peel(node, graph, undefined))
+  const peeled = yield* node.journal.timed("peel", peel(node, graph, undefined))
   const { labeling } = yield* labelCore(
     node,
-    { ...task, settings: { ...settings, algorithm: "auto" }, preliminary: true },
-    hierarchy,
+    { ...task, settings: { ...settings, algorithm: "auto", growsCommon: true }, preliminary: true },
+    peeled,
   )
-  return orderOf(hierarchy, labeling.ranking)
+  return orderOf(peeled.hierarchy, labeling.ranking)
 })
 
 interface Started {
@@ -78,24 +80,25 @@ interface Started {
 const labelCore = Effect.fnUntraced(function* (
   node: Node,
   task: Task,
-  hierarchy: Hierarchy,
+  peeled: Peeled,
 ): Effect.fn.Return<Started, BuildFailure, Scope.Scope> {
-  const started = yield* start(node, task, hierarchy)
-  const label = (ranked: number): Effect.Effect<void, BuildFailure> => started.barrier.LabelCore({ ranked })
+  const started = yield* start(node, task, peeled)
+  const label = (ranked: number): Effect.Effect<number, BuildFailure> => started.barrier.LabelCore({ ranked })
   if (task.order === undefined) yield* orderByGreedyCover(node, started.labeling, started.ranked, label)
-  else yield* label(hierarchy.coreSize)
+  else yield* label(peeled.hierarchy.coreSize)
   return started
 })
 
 /** Spawns the label table and the barrier, and attaches the tree workers. */
 const start = Effect.fnUntraced(function* (
   node: Node,
-  { order, settings, checkpoints, preliminary, sweeps = false }: Task,
-  hierarchy: Hierarchy,
+  { graph: { ids }, order, settings, checkpoints, preliminary }: Task,
+  { hierarchy, regions }: Peeled,
 ): Effect.fn.Return<Started, BuildFailure, Scope.Scope> {
   const { crew, journal } = node
+  const { sweeps } = settings
   // paraPLL keeps every label on every node.
-  const commonHubs = settings.algorithm === "parapll" ? EVERY_HUB : settings.eta
+  const eta = settings.algorithm === "parapll" ? EVERY_HUB : settings.eta
   // Workers that get no scratch space for sweeps PLaNT the same trees one by one.
   const scratchBytes = sweeps ? crew.workers.length * sweepBytes(hierarchy) : 0
   const hasScratch = sweeps && scratchBytes <= settings.maxMemory / 4
@@ -104,12 +107,11 @@ const start = Effect.fnUntraced(function* (
   const checkpointing = checkpoints && { store: checkpoints, order, final: !preliminary }
   const { checkpointSeconds } = settings
   const table = yield* spawnFiber(
-    labelTable(node, { hierarchy, order, commonHubs, budget, checkpointing, checkpointSeconds }),
+    labelTable(node, { ids, hierarchy, order, eta, budget, checkpointing, checkpointSeconds }),
   )
-  const { labeling, mark } = yield* table.Open()
-  if (mark !== undefined) journal.resumedLabels = (journal.resumedLabels ?? 0) + mark.labels
-  yield* crew.all((worker) => worker.Attach({ labeling, sweeps: hasScratch }))
+  const { labeling, position } = yield* table.Open()
+  yield* crew.all((worker) => worker.Attach({ labeling, sweeps: hasScratch, simdBytes: budget.simdBytes }))
   if (hierarchy.coreSize < hierarchy.slotOf.length) yield* journal.timed("peel", tighten(node, hierarchy))
-  const barrier = yield* spawnFiber(superstepBarrier(node, { settings, table, labeling, sweeps, from: mark }))
-  return { labeling, barrier, ranked: mark?.ranked ?? 0 }
+  const barrier = yield* spawnFiber(superstepBarrier(node, { settings, table, labeling, regions, from: position }))
+  return { labeling, barrier, ranked: position.ranked }
 })

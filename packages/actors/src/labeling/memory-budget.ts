@@ -5,17 +5,26 @@ import {
   isWide,
   type Labeling,
   MAX_TABLE_ENTRIES,
+  packedSums,
   TableFull,
   USED,
 } from "@hublabel/core"
+import { addressLimit } from "../machine/address-space.ts"
 import { formatBytes } from "../machine/bytes.ts"
 import { BuildError } from "./build-error.ts"
 
 /** A thread's heap and its buffers for writing, and its scratch space for each vertex. */
 const THREAD_BYTES = 24 << 20
 const SCRATCH_BYTES_PER_VERTEX = 24
-/** The tables' row bounds, the ranking and the digest's keys. */
+/** The tables' row bounds, the ranking and the plan of the region. */
 const SHARED_BYTES_PER_VERTEX = 64
+const LEAST_PACKED_BYTES = 2
+/** A smaller graph is labeled before a WebAssembly kernel has started. */
+const SIMD_FROM_VERTICES = 512
+/** Those kernels get this share of the free memory at most, and touch only what they need. */
+const SIMD_SHARE = 1 / 8
+const SIMD_BYTES_PER_VERTEX = 2048
+const MAX_SIMD_BYTES = 2 ** 30
 
 /** What labeling takes besides its tables. */
 export const overheadBytes = (vertices: number, threads: number): number =>
@@ -25,6 +34,8 @@ export const overheadBytes = (vertices: number, threads: number): number =>
 export class MemoryBudget {
   /** Label entries that fit, in all three together. */
   readonly entries: number
+  /** What each thread's WebAssembly kernels may take, for their copies of rows. With none, their scalar twins run. */
+  readonly simdBytes: number
   private readonly limitBytes: number
   private readonly otherBytes: number
   private readonly entryBytes: number
@@ -36,8 +47,15 @@ export class MemoryBudget {
   constructor(limitBytes: number, residentBytes: number, hierarchy: Hierarchy, threads: number) {
     this.limitBytes = limitBytes
     this.entryBytes = isWide(hierarchy.core.weights) ? 16 : 8
-    this.otherBytes = residentBytes + overheadBytes(hierarchy.slotOf.length, threads)
-    this.entries = Math.max(0, Math.floor((limitBytes - this.otherBytes) / this.entryBytes))
+    const vertices = hierarchy.slotOf.length
+    const needed = residentBytes + overheadBytes(vertices, threads)
+    const wanted = Math.min(MAX_SIMD_BYTES, (1 << 20) + SIMD_BYTES_PER_VERTEX * vertices)
+    const simdBytes = Math.floor(Math.min(wanted, (SIMD_SHARE * (limitBytes - needed)) / threads))
+    // Each kernel reserves gigabytes of address space.
+    this.simdBytes =
+      vertices >= SIMD_FROM_VERTICES && simdBytes >= 1 << 20 && addressLimit() === Infinity ? simdBytes : 0
+    this.otherBytes = needed
+    this.entries = Math.max(0, Math.floor((limitBytes - needed - threads * this.simdBytes) / this.entryBytes))
   }
 
   /** Lets each table grow into whatever the other has not used. */
@@ -66,13 +84,25 @@ export class MemoryBudget {
     return 2 * this.newLabels.latest + this.newLabels.outgrown
   }
 
-  /** The error for a table that is full while `rowsLabeled` rows have labels. */
-  exceeded({ global, local }: Labeling, rowsLabeled: number): BuildError {
-    const rows = global.bounds.length / 2
-    const held = global.counters[USED] + Math.max(this.localPeak, local.counters[USED]) + this.broadcastEntries
+  /** The error for a table that is full, on one of so many nodes. */
+  exceeded({ hierarchy, global, local, packed }: Labeling, nodes: number): BuildError {
+    const coreRows = hierarchy.coreSize * hierarchy.sides
+    const fringeRows = packed.lengths.length - coreRows
+    const held = Math.max(
+      global.counters[USED] + Math.max(this.localPeak, local.counters[USED]) + this.broadcastEntries,
+      packed.lengths.length / nodes,
+    )
     // Rows still to come rank lower, and so have at least the hubs of those so far.
-    const projected = Math.max(held, rows, (global.counters[USED] * rows) / Math.max(1, rowsLabeled))
-    const need = formatBytes(this.otherBytes + projected * this.entryBytes)
+    const sums = packedSums(packed)
+    const coreEntries = (global.bounds[2 * coreRows - 1] ?? 0) / 2
+    const perRow =
+      sums.rows > 0
+        ? sums.entries / sums.rows
+        : (LEAST_PACKED_BYTES * coreEntries) / (this.entryBytes * Math.max(1, coreRows))
+    const projected = held + Math.max(0, fringeRows / nodes - sums.rows) * perRow
+    const need = formatBytes(
+      this.otherBytes + (projected * this.entryBytes) / (this.simdBytes > 0 ? 1 - SIMD_SHARE : 1),
+    )
     const spread = "use an order with smaller labels (--order auto), or spread them over more nodes"
     const message =
       held > this.entries

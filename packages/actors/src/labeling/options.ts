@@ -25,7 +25,7 @@ export interface LabelingOptions {
   readonly beta?: number | undefined
   /** Hybrid stops PLaNTing when it explores more than this many vertices a label. */
   readonly psi?: number | undefined
-  /** The hubs in the Common Label Table. */
+  /** The hubs in the Common Label Table: 16, and for `auto` as many more as memory allows. */
   readonly eta?: number | undefined
   /** False grows trees on the whole graph, exactly as the paper does, instead of deriving the fringe's labels. */
   readonly peel?: boolean | undefined
@@ -44,7 +44,11 @@ export interface BuildSettings {
   readonly beta: number
   readonly psi: number | undefined
   readonly eta: number
+  /** Whether the Common Label Table goes on past η. */
+  readonly growsCommon: boolean
   readonly peel: boolean
+  /** Whether the first trees are swept, which takes unit weights and no peeling. */
+  readonly sweeps: boolean
   readonly maxMemory: number
   readonly checkpointSeconds: number | undefined
 }
@@ -78,7 +82,7 @@ export function settingsOf(
       new BuildError({ reason: "options", message: `--${broken[0]} must be ${broken[3]}, not ${broken[1]}.` }),
     )
   }
-  // Deriving needs canonical labels to derive from. On a cluster it sends labels, which PLaNT is there to avoid.
+  // Deriving needs canonical labels to derive from. On a cluster it sends rows of the core, which PLaNT is there to avoid.
   const peel = algorithm !== "parapll" && (options.peel ?? (algorithm !== "plant" || nodes === 1))
   const crew = threadsThatFit(algorithm === "pll" ? 1 : threads)
   const room = addressRoom() - crew * threadBytes()
@@ -95,7 +99,9 @@ export function settingsOf(
     beta,
     psi,
     eta,
+    growsCommon: algorithm === "auto" && peel && options.eta === undefined,
     peel,
+    sweeps: false,
     maxMemory: Math.min(maxMemory, process.memoryUsage.rss() + Math.floor(room / tables)),
     checkpointSeconds,
   })

@@ -1,4 +1,4 @@
-import type { Labeling } from "@hublabel/core"
+import { EVERY_ITEM, type Labeling } from "@hublabel/core"
 import * as Effect from "effect/Effect"
 import { expect, test } from "vitest"
 import { type LabelingOptions, settingsOf } from "./options.ts"
@@ -9,13 +9,14 @@ const ranks = Int32Array.from({ length: ROOTS }, (_, rank) => rank)
 
 function pacerOf(options: LabelingOptions, nodes: number) {
   const labeling = {
-    nodes,
-    commonHubs: options.eta ?? 0,
     hierarchy: { coreSize: ROOTS, sides: 1 },
     ranking: { rankOf: ranks, roots: ranks },
   }
-  return new Pacer(Effect.runSync(settingsOf({ threads: 1, ...options }, "given", nodes)), labeling as Labeling)
+  return new Pacer(Effect.runSync(settingsOf({ threads: 1, ...options }, "given", nodes)), labeling as Labeling, nodes)
 }
+
+const growthAt = (pacer: Pacer, rooted: number, held = 0, commonHubs = 0) =>
+  pacer.next({ rooted, ranked: ROOTS, derived: ROOTS, commonHubs }, EVERY_ITEM, held, 0)
 
 const easy = {
   labels: 10,
@@ -33,8 +34,8 @@ function sizes(note: Partial<SuperstepNote>, options: LabelingOptions = {}) {
   const pacer = pacerOf({ algorithm: "dgll", ...options }, 2)
   let rooted = 0
   return Array.from({ length: 4 }, () => {
-    const { from, to } = pacer.next(rooted, ROOTS, 0, 0).roots
-    pacer.learn(to - from, [easy, { ...easy, ...note }])
+    const { from, to } = growthAt(pacer, rooted, 0, options.eta).roots
+    pacer.learn(to - from, [easy, { ...easy, ...note }], true)
     rooted = to
     return to - from
   })
@@ -52,16 +53,26 @@ test("a superstep ends with the Common Label Table, so that the next is pruned b
   expect(sizes({}, { eta: 5 })).toEqual([2, 3, 8, 32])
 })
 
+test("auto doubles the Common Label Table while it takes a quarter of every node's room at most", () => {
+  expect(sizes({}, { algorithm: "auto" })).toEqual([2, 2, 4, 8])
+  const pacer = pacerOf({}, 2)
+  pacer.learn(2, [easy, { ...easy, held: 230, spare: 770 }], true)
+  expect(pacer.plan).toMatchObject({ kernel: "plant", common: true })
+  pacer.learn(2, [easy, { ...easy, held: 231, spare: 769 }], true)
+  expect(pacer.plan.common).toBe(false)
+  expect([{ eta: 16 }, { peel: false }].map((options) => pacerOf(options, 2).plan.common)).toEqual([false, false])
+})
+
 test("GLL's superstep makes α labels a row, or a sixteenth of a table that is larger", () => {
   const pacer = pacerOf({ algorithm: "gll", alpha: 2 }, 1)
-  expect(pacer.next(0, ROOTS, 0, 0).maxLabels).toBe(2 * ROOTS)
-  expect(pacer.next(0, ROOTS, 160 * ROOTS, 0).maxLabels).toBe(10 * ROOTS)
+  expect(growthAt(pacer, 0).maxLabels).toBe(2 * ROOTS)
+  expect(growthAt(pacer, 0, 160 * ROOTS).maxLabels).toBe(10 * ROOTS)
 })
 
 test("Hybrid changes to pruned trees once Ψ of all nodes together passes its threshold", () => {
   const pacer = pacerOf({ algorithm: "hybrid", psi: 5 }, 2)
-  pacer.learn(2, [easy, { ...easy, explored: 90 }])
+  pacer.learn(2, [easy, { ...easy, explored: 90 }], true)
   expect(pacer.plan.kernel).toBe("plant")
-  pacer.learn(2, [easy, { ...easy, explored: 91 }])
+  pacer.learn(2, [easy, { ...easy, explored: 91 }], true)
   expect(pacer.plan).toMatchObject({ kernel: "pruned", cleans: true })
 })

@@ -11,6 +11,8 @@ export interface Outcome {
   /** The slowest node's. */
   readonly cleanMillis: number
   readonly commitMillis: number
+  /** Whether every node has all labels so far, and memory for as many again. */
+  readonly mayStayCommon: boolean
 }
 
 /** How the next superstep runs. */
@@ -21,6 +23,8 @@ export interface Plan {
   readonly alpha: number
   /** Concurrent pruned trees make redundant labels, unless there is only one thread. */
   readonly cleans: boolean
+  /** Its hubs join the Common Label Table, so that the next trees are pruned by all before them. */
+  readonly common?: boolean
   /** The Ψ past which sweeps no longer pay. */
   readonly sweepPsi?: number
 }
@@ -39,7 +43,10 @@ const MAX_ALPHA = 32
 /** With fewer, the first trees make too few redundant labels to pay for warming up a second kernel. */
 const PLANT_FROM_THREADS = 4
 
-export function policyOf({ algorithm, alpha, psi, threads }: BuildSettings, nodes: number, sweeps: boolean): Policy {
+export function policyOf(
+  { algorithm, alpha, psi, threads, sweeps, growsCommon }: BuildSettings,
+  nodes: number,
+): Policy {
   // Nodes cannot see each other's label counts while they grow trees, so they fix the trees in advance.
   const synchronize = nodes > 1 ? "beta" : "alpha"
   const gll: Plan = { kernel: "pruned", synchronize, alpha: alpha ?? DEFAULT_ALPHA, cleans: true }
@@ -57,9 +64,14 @@ export function policyOf({ algorithm, alpha, psi, threads }: BuildSettings, node
     plant: always(plant),
     hybrid: { first: plant, next: (plan, outcome) => switchAbove(psi ?? DEFAULT_PSI, plan, outcome) },
     auto: {
-      first: sweeps ? sweep : nodes > 1 || threads >= PLANT_FROM_THREADS ? plant : gll,
+      first: sweeps
+        ? sweep
+        : nodes > 1 || growsCommon || threads >= PLANT_FROM_THREADS
+          ? { ...plant, common: growsCommon }
+          : gll,
       next: (plan, outcome) => {
-        const threshold = psi ?? breakEvenPsi(outcome, nodes)
+        if (plan.common) return { ...plan, common: outcome.mayStayCommon }
+        const threshold = psi ?? breakEvenPsi(outcome, nodes, plan.kernel)
         const next = switchAbove(threshold, plan, outcome)
         return { ...next, alpha: alpha ?? balancedAlpha(plan, outcome), sweepPsi: threshold }
       },
@@ -72,8 +84,11 @@ export function policyOf({ algorithm, alpha, psi, threads }: BuildSettings, node
  * The Ψ at which PLaNT stops paying. A pruned tree explores about one vertex a label but scans a label for each, and
  * on a cluster it also sends its labels to every node to be judged.
  */
-function breakEvenPsi({ averageLabelSize }: Outcome, nodes: number): number {
-  return (1 + averageLabelSize / 64) * (nodes > 1 ? 4 + nodes : 1)
+function breakEvenPsi({ averageLabelSize }: Outcome, nodes: number, kernel: TreeKernel): number {
+  const alone = 1 + averageLabelSize / 64
+  if (nodes === 1) return alone
+  // Nodes cannot end a superstep early, and the next one of sweeps would have many times this one's Ψ.
+  return kernel === "sweep" ? alone / 5 : alone * (4 + nodes)
 }
 
 /** Cleaning costs more with long supersteps and committing with short ones, so α moves toward where they are equal. */

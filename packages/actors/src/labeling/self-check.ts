@@ -1,4 +1,4 @@
-import { type Graph, type Labeling, reverseArcs, sampleVertices, settleSpotChecks } from "@hublabel/core"
+import { directionsOf, type Graph, type Labeled, pairsOfRows, sampleVertices, settleSpotChecks } from "@hublabel/core"
 import * as Effect from "effect/Effect"
 import type { BuildFailure } from "./build-error.ts"
 import type { Node } from "./node.ts"
@@ -13,17 +13,25 @@ const MAX_SEARCHERS = 4
 export const agreesWithDijkstra = Effect.fnUntraced(function* (
   { crew, peers, journal }: Node,
   graph: Graph,
-  labeling: Labeling,
+  labeled: Labeled,
+  canonical: boolean,
 ): Effect.fn.Return<boolean, BuildFailure> {
   yield* journal.progress("checking", 0)
-  const samples = Math.max(MIN_SAMPLES, Math.floor(SEARCH_BUDGET / (graph.vertexCount + graph.heads.length)))
+  const count = Math.max(MIN_SAMPLES, Math.floor(SEARCH_BUDGET / (graph.vertexCount + graph.heads.length)))
+  const directions = directionsOf(graph)
   // Other vertices than those of `verify`, so that it stays a second opinion.
-  const vertices = [...sampleVertices(graph.vertexCount, samples, ~graph.vertexCount)]
-  const directions = graph.directed ? [graph, reverseArcs(graph)] : [graph]
+  const rows = [...sampleVertices(graph.vertexCount, count, ~graph.vertexCount)].flatMap((vertex) =>
+    directions.map((_, side) => vertex * directions.length + side),
+  )
+  const parts = yield* peers.allGather(pairsOfRows(labeled, rows))
+  const sampled = rows.map((row, at) => ({ row, pairs: parts.flatMap((part) => part[at]) }))
   const searchers = crew.workers.slice(0, MAX_SEARCHERS)
   const findings = yield* Effect.forEach(
     searchers,
-    (worker, at) => worker.SpotCheck({ labeling, check: { directions, vertices, first: at, step: searchers.length } }),
+    (worker, at) => {
+      const samples = sampled.filter((_, sample) => sample % searchers.length === at)
+      return worker.SpotCheck({ labeled, check: { directions, samples, canonical } })
+    },
     { concurrency: "unbounded" },
   )
   return settleSpotChecks((yield* peers.allGather(findings)).flat())

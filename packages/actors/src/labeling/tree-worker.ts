@@ -1,17 +1,21 @@
 import {
+  type Arcs,
   type Claims,
   chooseHubs,
-  type DetourSearch,
-  type DigestKeys,
   type Elimination,
   type Findings,
   forEachSlice,
   type Grown,
   type Growth,
+  growCells,
+  type Hand,
+  type Holding,
   type LabelChunk,
+  type Labeled,
   type Labeling,
   type NewLabels,
   Peeler,
+  type Region,
   type RowBatch,
   type Sample,
   type Sampling,
@@ -19,6 +23,7 @@ import {
   spotCheck,
   TableFull,
   TreeKernels,
+  workSoFar,
 } from "@hublabel/core"
 import * as Effect from "effect/Effect"
 import * as Rpc from "effect/rpc/Rpc"
@@ -31,80 +36,107 @@ import { opaque } from "../runtime/opaque.ts"
 export class OutOfRoom extends Schema.TaggedError<OutOfRoom>()("OutOfRoom", {}) {}
 
 const claims = opaque<Claims>()
+const hand = opaque<Hand>()
 const newLabels = opaque<NewLabels>()
 const elimination = opaque<Elimination>()
-const batch = opaque<RowBatch>()
+const region = opaque<Region>()
+const numbers = opaque<Int32Array>()
 
 /** One message a phase. Within a phase the workers share out the work through `Claims`. */
 const protocol = RpcGroup.make(
+  /** Gives it the place where it adds up its work. */
+  Rpc.make("Join", { payload: { meter: opaque<Float64Array>() } }),
+  Rpc.make("GrowCells", { payload: { arcs: opaque<Arcs>(), regions: Schema.Int }, success: opaque<Uint16Array>() }),
   Rpc.make("Select", { payload: { elimination, round: Schema.Int, claims }, success: Schema.Int }),
   Rpc.make("Rewire", { payload: { elimination, claims } }),
-  Rpc.make("Attach", { payload: { labeling: opaque<Labeling>(), sweeps: Schema.Boolean } }),
-  Rpc.make("FindDetours", { payload: { claims, search: opaque<DetourSearch>() } }),
-  Rpc.make("Sample", { payload: { sampling: opaque<Sampling>() }, success: opaque<Int32Array>() }),
-  Rpc.make("Choose", { payload: { sample: opaque<Sample>() }, success: opaque<Int32Array>() }),
+  Rpc.make("Attach", {
+    payload: { labeling: opaque<Labeling>(), sweeps: Schema.Boolean, simdBytes: Schema.Int },
+  }),
+  Rpc.make("FindDetours", { payload: { claims, hand, effort: Schema.Int }, success: numbers }),
+  Rpc.make("Thin", { payload: { claims, hand, topHubs: Schema.Int }, success: numbers }),
+  Rpc.make("Sample", { payload: { sampling: opaque<Sampling>() }, success: numbers }),
+  Rpc.make("Choose", { payload: { sample: opaque<Sample>() }, success: numbers }),
   Rpc.make("Grow", { payload: { growth: opaque<Growth>() }, success: opaque<Grown>(), error: OutOfRoom }),
-  Rpc.make("Clean", { payload: { claims, cleans: Schema.Boolean, sharedHubs: Schema.Int }, success: batch }),
-  Rpc.make("Derive", { payload: { claims }, success: batch, error: OutOfRoom }),
+  Rpc.make("Clean", {
+    payload: { claims, cleans: Schema.Boolean, sharedHubs: Schema.Int },
+    success: opaque<RowBatch>(),
+  }),
   Rpc.make("Judge", { payload: { newLabels, claims } }),
   Rpc.make("Strike", { payload: { newLabels, claims } }),
-  Rpc.make("Adopt", { payload: { newLabels, claims }, error: OutOfRoom }),
+  Rpc.make("Adopt", { payload: { newLabels, claims, commonHubs: Schema.Int }, error: OutOfRoom }),
   Rpc.make("Commit", { payload: { claims } }),
-  Rpc.make("Thin", { payload: { claims, topHubs: Schema.Int } }),
+  Rpc.make("DeriveUpper", { payload: { region, claims }, error: OutOfRoom }),
+  Rpc.make("DerivePieces", { payload: { region, claims, maxWork: Schema.Finite }, error: OutOfRoom }),
   Rpc.make("SpotCheck", {
-    payload: { labeling: opaque<Labeling>(), check: opaque<SpotCheck>() },
+    payload: { labeled: opaque<Labeled>(), check: opaque<SpotCheck>() },
     success: opaque<Findings>(),
   }),
   Rpc.make("Pack", {
-    payload: { keys: opaque<DigestKeys>(), first: Schema.Int, end: Schema.Int, target: opaque<Uint8Array>() },
+    payload: { holding: opaque<Holding>(), first: Schema.Int, end: Schema.Int, target: opaque<Uint8Array>() },
     success: opaque<LabelChunk>(),
   }),
 )
 
 export type TreeWorkerRpcs = RpcGroup.Rpcs<typeof protocol>
 
-const allocating = <A>(work: () => A): Effect.Effect<A, OutOfRoom> =>
-  Effect.mapError(catchThrown(TableFull, work), () => new OutOfRoom())
-
 const handlers = protocol.toLayer(
   Effect.sync(() => {
+    let meter: Float64Array = new Float64Array(1)
     let peeler: Peeler | undefined
     let kernels: TreeKernels
+
+    const metered =
+      <A>(kernel: () => A) =>
+      (): A => {
+        const before = workSoFar()
+        const result = kernel()
+        meter[0] += workSoFar() - before
+        return result
+      }
+    const run = <A>(kernel: () => A): Effect.Effect<A> => Effect.sync(metered(kernel))
+    const allocating = <A>(kernel: () => A): Effect.Effect<A, OutOfRoom> =>
+      Effect.mapError(catchThrown(TableFull, metered(kernel)), () => new OutOfRoom())
+    const peelerOf = (state: Elimination): Peeler => {
+      peeler ??= new Peeler(state)
+      return peeler
+    }
+
     return protocol.of({
-      Select: ({ elimination, round, claims }) =>
+      Join: (message) =>
         Effect.sync(() => {
+          meter = message.meter
+          peeler = undefined
+        }),
+      GrowCells: ({ arcs, regions }) => run(() => growCells(arcs, regions)),
+      Select: ({ elimination, round, claims }) =>
+        run(() => {
           let shortcuts = 0
           forEachSlice(claims, (first, end) => {
-            peeler ??= new Peeler(elimination)
-            shortcuts += peeler.select(elimination, round, first, end)
+            shortcuts += peelerOf(elimination).select(elimination, round, first, end)
           })
           return shortcuts
         }),
       Rewire: ({ elimination, claims }) =>
-        Effect.sync(() =>
-          forEachSlice(claims, (first, end) => {
-            peeler ??= new Peeler(elimination)
-            peeler.rewire(elimination, first, end)
-          }),
-        ),
-      Attach: ({ labeling, sweeps }) =>
+        run(() => forEachSlice(claims, (first, end) => peelerOf(elimination).rewire(elimination, first, end))),
+      Attach: ({ labeling, sweeps, simdBytes }) =>
         Effect.sync(() => {
           peeler = undefined
-          kernels = new TreeKernels(labeling, sweeps)
+          kernels = new TreeKernels(labeling, sweeps, simdBytes)
         }),
-      FindDetours: ({ claims, search }) => Effect.sync(() => kernels.findDetours(claims, search)),
-      Sample: ({ sampling }) => Effect.sync(() => kernels.sample(sampling)),
-      Choose: ({ sample }) => Effect.sync(() => chooseHubs(sample)),
+      FindDetours: ({ claims, hand, effort }) => run(() => kernels.findDetours(claims, hand, effort)),
+      Thin: ({ claims, hand, topHubs }) => run(() => kernels.thin(claims, hand, topHubs)),
+      Sample: ({ sampling }) => run(() => kernels.sample(sampling)),
+      Choose: ({ sample }) => run(() => chooseHubs(sample)),
       Grow: ({ growth }) => allocating(() => kernels.grow(growth)),
-      Clean: ({ claims, cleans, sharedHubs }) => Effect.sync(() => kernels.clean(claims, cleans, sharedHubs)),
-      Derive: ({ claims }) => allocating(() => kernels.derive(claims)),
-      Judge: ({ newLabels, claims }) => Effect.sync(() => kernels.judge(newLabels, claims)),
-      Strike: ({ newLabels, claims }) => Effect.sync(() => kernels.strike(newLabels, claims)),
-      Adopt: ({ newLabels, claims }) => allocating(() => kernels.adopt(newLabels, claims)),
-      Commit: ({ claims }) => Effect.sync(() => kernels.commit(claims)),
-      Thin: ({ claims, topHubs }) => Effect.sync(() => kernels.thin(claims, topHubs)),
-      SpotCheck: ({ labeling, check }) => Effect.sync(() => spotCheck(labeling, check)),
-      Pack: ({ keys, first, end, target }) => Effect.sync(() => kernels.pack(keys, first, end, target)),
+      Clean: ({ claims, cleans, sharedHubs }) => run(() => kernels.clean(claims, cleans, sharedHubs)),
+      Judge: ({ newLabels, claims }) => run(() => kernels.judge(newLabels, claims)),
+      Strike: ({ newLabels, claims }) => run(() => kernels.strike(newLabels, claims)),
+      Adopt: ({ newLabels, claims, commonHubs }) => allocating(() => kernels.adopt(newLabels, claims, commonHubs)),
+      Commit: ({ claims }) => run(() => kernels.commit(claims)),
+      DeriveUpper: ({ region, claims }) => allocating(() => kernels.deriveUpper(region, claims)),
+      DerivePieces: ({ region, claims, maxWork }) => allocating(() => kernels.derivePieces(region, claims, maxWork)),
+      SpotCheck: ({ labeled, check }) => run(() => spotCheck(labeled, check)),
+      Pack: ({ holding, first, end, target }) => run(() => kernels.pack(holding, first, end, target)),
     })
   }),
 )

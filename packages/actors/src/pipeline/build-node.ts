@@ -1,16 +1,4 @@
-import {
-  addTallies,
-  damagedIndex,
-  digestKeys,
-  digestOf,
-  type Graph,
-  IndexEncoder,
-  type IndexInfo,
-  type Labeling,
-  orderOf,
-  type ReadSummary,
-  USED,
-} from "@hublabel/core"
+import { damagedIndex, type Graph, heldLabels, type IndexInfo, type ReadSummary } from "@hublabel/core"
 import * as Clock from "effect/Clock"
 import * as Effect from "effect/Effect"
 import * as Exit from "effect/Exit"
@@ -18,19 +6,20 @@ import * as Scope from "effect/Scope"
 import { type Agreement, Exchange, type Peers } from "../cluster/exchange/exchange.ts"
 import type { BuildFailure } from "../labeling/build-error.ts"
 import { type Crew, spawnCrew } from "../labeling/crew.ts"
-import { exportLabels } from "../labeling/export-labels.ts"
 import type { Activity, BuildProgress } from "../labeling/journal.ts"
 import { labelGraph, type Task } from "../labeling/label-graph.ts"
 import type { Node } from "../labeling/node.ts"
 import { type LabelingOptions, type OrderMethod, settingsOf } from "../labeling/options.ts"
-import { chooseRoute } from "../labeling/route.ts"
+import { routeOf } from "../labeling/route.ts"
 import { agreesWithDijkstra } from "../labeling/self-check.ts"
+import { Shares } from "../labeling/shares.ts"
 import { Host } from "../machine/host.ts"
 import { clearCheckpoints } from "../storage/checkpoint-log.ts"
 import { fingerprint, graphFingerprint } from "../storage/fingerprint.ts"
-import type { Destination, Output } from "../storage/output.ts"
+import type { Output } from "../storage/output.ts"
 import { VERSION } from "../version.ts"
 import { observeBuild, TracedJournal } from "./observe.ts"
+import { writeIndex } from "./write-index.ts"
 
 export type OnProgress = (progress: BuildProgress) => Effect.Effect<void>
 
@@ -55,12 +44,33 @@ export interface NodeBuild<E = never, R = never, Summary = ReadSummary> {
 export interface NodeReport {
   /** In its shard. */
   readonly labels: number
-  /** In its global table at the end: its shard, the Common Label Table, and the places of labels that were struck. */
+  /** In memory at the end, which is the most: its shard, the Common Label Table, and the rows that it derived from. */
   readonly heldLabels: number
+  /** Arcs relaxed and label entries read. */
+  readonly work: number
   readonly sentBytes: number
+  readonly receivedBytes: number
+  readonly collectives: number
+  /** Of its process, and the part of that until the graph and the order were in memory. */
   readonly cpuSeconds: number
+  readonly cpuSecondsToRead: number
   readonly peakMemoryBytes: number
 }
+
+const IDLE: NodeReport = {
+  labels: 0,
+  heldLabels: 0,
+  work: 0,
+  sentBytes: 0,
+  receivedBytes: 0,
+  collectives: 0,
+  cpuSeconds: 0,
+  cpuSecondsToRead: 0,
+  peakMemoryBytes: 0,
+}
+
+/** How long a node whose build is finished waits for the others to run it again. */
+const FINISHED_JOIN_MILLIS = 10_000
 
 /** What `build --json` prints. */
 export interface BuildReport<Summary = ReadSummary> extends IndexInfo {
@@ -99,33 +109,44 @@ const runNode = Effect.fnUntraced(function* <E, R, Summary>(
   const loaded = yield* journal.timed("read", request.graph)
   const { graph } = loaded
   const order = typeof request.order === "string" ? undefined : yield* journal.timed("read", request.order(loaded))
+  const cpuSecondsToRead = host.usage().cpuSeconds
+  const graphKey = yield* Effect.cached(Effect.sync(() => graphFingerprint(graph)))
   const checkpoints =
-    settings.checkpointSeconds === Infinity
-      ? undefined
-      : {
-          directory,
-          graph: yield* Effect.cached(Effect.sync(() => graphFingerprint(graph))),
-          ownKeys: new Set<string>(),
-        }
+    settings.checkpointSeconds === Infinity ? undefined : { directory, graph: graphKey, ownKeys: new Set<string>() }
   const task: Task = { graph, order, settings, checkpoints }
+  const agreement = destination.sharded ? agreementOf(task, yield* graphKey) : {}
+  const taskKey = fingerprint([JSON.stringify(agreement), String(exchange.nodes)])
+  const route = yield* routeOf(task)
 
   /** Labels and writes. Undefined when it resumed, and the labels then failed their check. */
   const pass = Effect.fnUntraced(function* (peers: Peers) {
-    const node: Node = { crew: yield* nextCrew, peers, journal }
+    const crew = yield* nextCrew
+    // The paper's algorithms deal roots in turn.
+    const node: Node = { crew, peers, shares: new Shares(peers, settings.peel ? crew.takePace : undefined), journal }
     journal.resumedLabels = undefined
-    const routed = yield* chooseRoute(node, task)
-    const labeling = yield* journal.labeling(labelGraph(node, routed))
-    const resumed = journal.resumedLabels !== undefined
-    if (resumed && !(yield* journal.timed("check", agreesWithDijkstra(node, graph, labeling)))) return undefined
-    const { info, labels } = yield* journal.timed("write", writeIndex(node, routed, labeling, destination, loaded.info))
-    // This also tells every node that all shards are in place.
+    const routed = yield* route(peers)
+    const labeled = yield* journal.labeling(labelGraph(node, routed))
+    if (journal.resumedLabels !== undefined) {
+      const check = agreesWithDijkstra(node, graph, labeled, settings.algorithm !== "parapll")
+      if (!(yield* journal.timed("check", check))) return undefined
+    }
+    const writing = { destination, extraInfo: loaded.info, task: taskKey }
+    const { info, labels } = yield* journal.timed("write", writeIndex(node, routed, labeled, writing))
+    const { cpuSeconds, peakMemoryBytes } = host.usage()
     const nodes = yield* peers.allGather<NodeReport>({
       labels,
-      heldLabels: labeling.global.counters[USED],
-      sentBytes: peers.traffic().sentBytes,
-      ...host.usage(),
+      heldLabels: heldLabels(labeled.labeling),
+      work: crew.work(),
+      ...peers.traffic(),
+      cpuSeconds,
+      cpuSecondsToRead,
+      peakMemoryBytes,
     })
-    return { ...info, coreVertices: labeling.hierarchy.coreSize, nodes }
+    // All shards are in place. Once every node has noted that, any of them can finish without the others.
+    yield* destination.noteComplete
+    yield* peers.allGather(null)
+    yield* destination.publish
+    return { ...info, coreVertices: labeled.labeling.hierarchy.coreSize, nodes }
   }, Effect.scoped)
 
   const attempt = Effect.fnUntraced(function* (peers: Peers) {
@@ -137,9 +158,27 @@ const runNode = Effect.fnUntraced(function* <E, R, Summary>(
     return (yield* pass(peers)) ?? (yield* Effect.fail(refuted))
   })
 
+  /** A node that was killed after the last barrier finds the others gone. */
+  const finishAlone = Effect.fnUntraced(function* (failure: BuildFailure) {
+    const isMissing = failure._tag === "ExchangeError" && failure.reason === "NodeMissing"
+    const complete = isMissing ? yield* destination.findComplete(taskKey) : undefined
+    if (complete === undefined) return yield* Effect.fail(failure)
+    yield* complete.publish
+    yield* journal.note("Not all nodes came, but an earlier run of this build wrote every shard, so this node is done.")
+    const { info, shard, tally } = complete.metadata
+    const nodes = Array.from({ length: exchange.nodes }, (_, node) => ({
+      ...IDLE,
+      labels: node === exchange.node ? tally.labels : 0,
+    }))
+    return { ...info, coreVertices: shard?.coreVertices ?? 0, nodes }
+  })
+
   if (exchange.nodes > 1) yield* journal.progress("joining", 0)
-  const report = yield* exchange.session(exchange.nodes > 1 ? agreementOf(task) : {}, attempt)
-  yield* destination.publish
+  const isPublished = exchange.nodes > 1 && (yield* destination.findComplete(taskKey))?.isPublished
+  const report = yield* Effect.catch(
+    exchange.session(agreement, attempt, isPublished ? FINISHED_JOIN_MILLIS : undefined),
+    finishAlone,
+  )
   if (checkpoints !== undefined) {
     yield* Effect.catch(clearCheckpoints(directory), ({ message }) =>
       journal.note(`Checkpoints are left over: ${message}`),
@@ -173,55 +212,17 @@ const crewForEachPass = Effect.fnUntraced(function* (
 })
 
 /** Whatever decides which collectives a node calls, or what it puts in them. */
-function agreementOf({ graph, order, settings }: Task): Agreement {
+function agreementOf({ graph, order, settings }: Task, graphKey: string): Agreement {
   return {
     version: VERSION,
-    graph: `${graph.vertexCount} vertices, ${graph.heads.length} arcs, fingerprint ${graphFingerprint(graph)}`,
+    graph: `${graph.vertexCount} vertices, ${graph.heads.length} arcs, fingerprint ${graphKey}`,
     order: order === undefined ? settings.order : `given, fingerprint ${fingerprint([order])}`,
     algorithm: settings.algorithm,
     "--alpha": String(settings.alpha ?? "unset"),
     "--beta": String(settings.beta),
     "--psi": String(settings.psi ?? "unset"),
-    "--eta": String(settings.eta),
+    "--eta": `${settings.eta}${settings.growsCommon ? " and more" : ""}`,
     "--peel": String(settings.peel),
     checkpointing: settings.checkpointSeconds === Infinity ? "off" : "on",
   }
 }
-
-const writeIndex = Effect.fnUntraced(function* (
-  node: Node,
-  { graph, settings }: Task,
-  labeling: Labeling,
-  destination: Destination,
-  extraInfo: object | undefined,
-): Effect.fn.Return<{ info: IndexInfo; labels: number }, BuildFailure, Scope.Scope> {
-  const { peers } = node
-  const order = orderOf(labeling.hierarchy, labeling.ranking)
-  const encoder = new IndexEncoder(graph)
-  const sink = yield* destination.open
-  yield* exportLabels(node, labeling, digestKeys(graph.ids, order), encoder, sink)
-  const tally = (yield* peers.allGather(encoder.tally)).reduce(addTallies)
-  const info: IndexInfo = {
-    vertices: graph.vertexCount,
-    arcs: graph.heads.length,
-    directed: graph.directed,
-    labels: tally.labels,
-    averageLabelSize: tally.labels / (graph.vertexCount * labeling.hierarchy.sides),
-    digest: digestOf(tally, graph.decimals),
-    canonical: settings.algorithm !== "parapll",
-    algorithm: settings.algorithm,
-    order: settings.order,
-    decimals: graph.decimals,
-    ...extraInfo,
-  }
-  const shard = destination.sharded
-    ? {
-        node: peers.node,
-        nodes: peers.nodes,
-        build: fingerprint([graphFingerprint(graph), order, info.digest, String(peers.nodes)]),
-      }
-    : undefined
-  yield* Effect.forEach(encoder.finish(order, info, shard), sink.write, { discard: true })
-  yield* sink.finish(shard)
-  return { info, labels: encoder.tally.labels }
-})

@@ -108,12 +108,14 @@ describe("on small graphs with ties, zero cycles and separate parts", () => {
 
   test("the default pipeline gives it too, in an order that no schedule changes", async () => {
     const tally = new Tally()
-    const runs = 60
+    const runs = 80
     let fringe = 0
     await fc.assert(
       fc.asyncProperty(graphs, fc.nat(), fc.integer({ min: 2, max: 4 }), async (graph, seed, threads) => {
+        // With a fixed η it prunes and cleans, and otherwise it PLaNTs.
+        const eta = seed % 2 === 0 ? 16 : undefined
         const alone = await labeled({ graph, threads: 1 }, new Tally(), inFibers)
-        const { index, report } = await labeled({ graph, threads }, tally, inTurns(seed))
+        const { index, report } = await labeled({ graph, threads, eta }, tally, inTurns(seed))
         expect(storedLabels(index)).toEqual(definedLabels(graph, index.order))
         expect(Array.from(index.order)).toEqual(Array.from(alone.index.order))
         fringe += report.vertices - report.coreVertices
@@ -122,6 +124,7 @@ describe("on small graphs with ties, zero cycles and separate parts", () => {
     )
     expect(fringe).toBeGreaterThan(10 * runs)
     expect(tally.rounds).toBeGreaterThan(2 * runs)
+    expect([...tally.kernels].sort()).toEqual(["plant", "pruned"])
     expect(tally.struck).toBeGreaterThan(100)
     expect(tally.thinnedArcs).toBeGreaterThan(100)
   })
@@ -265,8 +268,8 @@ test("the stream reports each phase and ends with the report", async () => {
 })
 
 test("worker threads see the whole of a table that reserves just over 4 GiB", async () => {
-  // A table reserves 8 n (n + 4) bytes. For this n, what passes 4 GiB is too little for a star's labels.
-  const vertices = 23_169
+  // A table reserves 32 n (n + 4) bytes. For this n, what passes 4 GiB is too little for a star's labels.
+  const vertices = 11_584
   const edges = Array.from({ length: vertices - 1 }, (_, leaf) => [0, leaf + 1, 1] as const)
   const options = { graph: { edges, directed: false }, output, threads: 2, maxMemory: 2 ** 33 }
   for (const peel of [true, false]) {

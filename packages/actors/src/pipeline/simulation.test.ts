@@ -4,10 +4,9 @@ import { join } from "node:path"
 import { gridGraph } from "@hublabel/core/testing"
 import * as Effect from "effect/Effect"
 import { afterAll, expect, test } from "vitest"
-import { SWEEPS_EARLY } from "../../testing/crews.ts"
+import { smallAsLarge } from "../../testing/crews.ts"
 import { simulateBuilds } from "../../testing/simulated-builds.ts"
 import { type SimulationOptions, simulatedCluster } from "../../testing/simulated-cluster.ts"
-import { SweptFrom } from "../labeling/route.ts"
 import { fibersForThreads } from "../runtime/placement.ts"
 import { verifyIndex } from "../storage/stored-index.ts"
 import { type BuildOptions, build, buildShard } from "./build.ts"
@@ -15,7 +14,7 @@ import { type BuildOptions, build, buildShard } from "./build.ts"
 const root = mkdtempSync(join(tmpdir(), "hublabel-simulation-"))
 afterAll(() => rmSync(root, { recursive: true }))
 const run = <A, E>(effect: Effect.Effect<A, E>) =>
-  effect.pipe(Effect.provide(fibersForThreads), Effect.provideService(SweptFrom, SWEEPS_EARLY), Effect.runPromise)
+  effect.pipe(Effect.provide(fibersForThreads), smallAsLarge, Effect.runPromise)
 
 /** The production actors on every node, with a checkpoint after every superstep. */
 async function simulate(simulation: SimulationOptions, options: Omit<BuildOptions, "output">) {
@@ -48,13 +47,14 @@ test("one seed gives one trace, with every time and every write", () => {
 })
 
 test.each([
-  { nodes: 64, side: 9, directed: true, algorithm: "hybrid", order: "degree" },
-  { nodes: 16, side: 20, directed: false, algorithm: "dgll", order: "degree" },
-  { nodes: 3, side: 47, directed: true, algorithm: "auto", order: "auto" },
+  { nodes: 64, side: 9, directed: true, algorithm: "hybrid", order: "degree", eta: 4 },
+  { nodes: 16, side: 20, directed: false, algorithm: "dgll", order: "degree", eta: 4 },
+  { nodes: 3, side: 47, directed: true, algorithm: "auto", order: "auto", eta: 4 },
+  { nodes: 7, side: 25, directed: false, algorithm: "auto", order: "auto", eta: undefined },
 ] as const)(
   "$nodes nodes that crash reach the one-machine digest by $algorithm",
   async ({ nodes, side, directed, ...rest }) => {
-    const options = { ...rest, graph: gridGraph(side, directed, 0), threads: 1, psi: 3, eta: 4 }
+    const options = { ...rest, graph: gridGraph(side, directed, 0), threads: 1, psi: 3 }
     const { reports, crashed } = await simulate({ nodes, seed: nodes, crashes: 2 }, options)
     expect(crashed).toHaveLength(2)
     expect(reports[nodes - 1].digest).toBe((await alone(options)).digest)

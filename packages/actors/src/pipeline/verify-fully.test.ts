@@ -1,13 +1,4 @@
-import {
-  ChunkWriter,
-  digestKeys,
-  digestOf,
-  Entries,
-  emptyTally,
-  type IndexData,
-  IndexEncoder,
-  tallyRow,
-} from "@hublabel/core"
+import { ChunkWriter, digesterOf, digestOf, Entries, type IndexData, IndexEncoder } from "@hublabel/core"
 import { gridGraph, storedLabels } from "@hublabel/core/testing"
 import * as Effect from "effect/Effect"
 import { expect, test } from "vitest"
@@ -41,11 +32,11 @@ const forge = Effect.fnUntraced(function* (data: IndexData, change: (row: number
   for (const [row, stored] of storedLabels(data).flat().entries()) {
     const words = row === 2 * order[40] ? change(stored) : stored
     hasHubTwice ||= words.length > 2 && words[0] === words[2]
-    const [entries, tally, writer] = [new Entries(), emptyTally(), new ChunkWriter()]
+    const [entries, digester, writer] = [new Entries(), digesterOf({ graph, order }), new ChunkWriter()]
     for (let at = 0; at < words.length; at += 2) entries.push(words[at], words[at + 1])
-    tallyRow(tally, digestKeys(graph.ids, order), 2, row, entries)
+    digester.add(row, entries)
     writer.add(entries)
-    yield* draft.write(encoder.add({ ...writer.take(), tally }))
+    yield* draft.write(encoder.add({ ...writer.take(), tally: digester.take() }))
   }
   const claimed = { ...info, labels: encoder.tally.labels, digest: digestOf(encoder.tally, info.decimals) }
   yield* Effect.forEach(encoder.finish(order, claimed), draft.write)

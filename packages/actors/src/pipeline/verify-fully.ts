@@ -8,6 +8,7 @@ import { spawnCrew } from "../labeling/crew.ts"
 import { Journal } from "../labeling/journal.ts"
 import { labelGraph } from "../labeling/label-graph.ts"
 import { type LabelingOptions, settingsOf } from "../labeling/options.ts"
+import { Shares } from "../labeling/shares.ts"
 import { Host } from "../machine/host.ts"
 import { catchThrown, runSteps } from "../runtime/catch-thrown.ts"
 import { openParts } from "../storage/stored-index.ts"
@@ -28,9 +29,9 @@ export const verifyFully = Effect.fnUntraced(function* (
   const parts = yield* openParts(path)
   const { info, graph, order } = yield* catchThrown(IndexError, () => parts[0].base())
   const journal = new Journal(yield* Clock.Clock, onProgress)
-  const node = { crew: yield* spawnCrew(settings.threads), peers: alone, journal }
-  const labeling = yield* labelGraph(node, { graph, order, settings, checkpoints: undefined })
+  const node = { crew: yield* spawnCrew(settings.threads), peers: alone, shares: new Shares(alone), journal }
+  const labeled = yield* labelGraph(node, { graph, order, settings, checkpoints: undefined })
   yield* journal.progress("checking", 0)
   const stored = { name: path, info, graph, order, nextRow: rowCursor(parts) }
-  return { info, redundantLabels: yield* runSteps(IndexError, compareLabels(stored, labeling)) }
+  return { info, redundantLabels: yield* runSteps(IndexError, compareLabels(stored, labeled)) }
 }, Effect.scoped)

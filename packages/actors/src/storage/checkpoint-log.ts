@@ -1,9 +1,17 @@
 import { join } from "node:path"
-import { IndexError, type RowBatch } from "@hublabel/core"
+import { IndexError } from "@hublabel/core"
 import * as Effect from "effect/Effect"
 import type * as Scope from "effect/Scope"
 import { isDraft } from "./atomic-file.ts"
-import { type Checkpoint, forEachBatch, type Head, openCheckpoint, writeCheckpoint } from "./checkpoint-file.ts"
+import {
+  type Batch,
+  type Checkpoint,
+  forEachBatch,
+  type Head,
+  isPacked,
+  openCheckpoint,
+  writeCheckpoint,
+} from "./checkpoint-file.ts"
 import { Disk } from "./disk.ts"
 
 const CHECKPOINT_FILE = /^([0-9a-f]{16})-(\d+)\.checkpoint$/
@@ -60,7 +68,7 @@ export class CheckpointLog {
   replay<E>(
     sequence: number,
     surveyed: Head,
-    restore: (batches: RowBatch[]) => Effect.Effect<void, E>,
+    restore: (batches: Batch[]) => Effect.Effect<void, E>,
   ): Effect.Effect<Int32Array, E | IndexError> {
     return Effect.gen({ self: this }, function* () {
       const checkpoint = yield* this.open(sequence)
@@ -68,10 +76,11 @@ export class CheckpointLog {
         const problem = "changed while it was read. Stop the other build that writes there, and run this one again."
         return yield* Effect.fail(new IndexError(this.path(sequence), "locked", problem))
       }
-      const group: RowBatch[] = []
+      const group: Batch[] = []
       yield* forEachBatch(checkpoint, (batch) => {
         group.push(batch)
-        const full = group.reduce((total, each) => total + each.byteLength, 0) >= RESTORE_BYTES
+        const full =
+          group.reduce((total, each) => total + (isPacked(each) ? each.bytes : each).byteLength, 0) >= RESTORE_BYTES
         return full ? restore(group.splice(0)) : Effect.void
       })
       yield* restore(group)

@@ -23,25 +23,38 @@ export type Manifest = typeof Manifest.Type
 /** The build is in the name, so that new shards never replace those that the manifest still names. */
 export const shardFileName = ({ node, nodes, build }: ShardInfo): string => `shard-${node}-of-${nodes}-${build}.hl`
 
+/** The manifest that a node is about to publish. */
+export const pendingManifestName = (node: number): string => `.manifest-${node}.json`
+
+export function writeManifest(
+  directory: string,
+  { nodes, build }: Manifest,
+  name = MANIFEST_FILE,
+): Effect.Effect<void, IndexError> {
+  const shards = Array.from({ length: nodes }, (_, node) => shardFileName({ node, nodes, build }))
+  const manifest = { format: MANIFEST_FORMAT, version: MANIFEST_VERSION, nodes, build, shards }
+  return writeAtomically(join(directory, name), `${JSON.stringify(manifest, null, 2)}\n`)
+}
+
 /** Switches a directory over to a build, and removes the shards of earlier ones. */
 export const publishManifest = Effect.fnUntraced(function* (
   directory: string,
-  { nodes, build }: Manifest,
+  { node, nodes, build }: ShardInfo,
 ): Effect.fn.Return<void, IndexError> {
-  const shards = Array.from({ length: nodes }, (_, node) => shardFileName({ node, nodes, build }))
-  const manifest = { format: MANIFEST_FORMAT, version: MANIFEST_VERSION, nodes, build, shards }
-  yield* writeAtomically(join(directory, MANIFEST_FILE), `${JSON.stringify(manifest, null, 2)}\n`)
+  yield* writeManifest(directory, { nodes, build })
   const disk = yield* Disk
   for (const name of yield* disk.list(directory)) {
-    if ((SHARD_FILE.exec(name)?.[1] ?? build) !== build) yield* disk.remove(join(directory, name))
+    if ((SHARD_FILE.exec(name)?.[1] ?? build) !== build || name === pendingManifestName(node))
+      yield* disk.remove(join(directory, name))
   }
 })
 
 export const readManifest = Effect.fnUntraced(function* (
   directory: string,
+  name: string = MANIFEST_FILE,
 ): Effect.fn.Return<Manifest, IndexError, Scope.Scope> {
   const disk = yield* Disk
-  const file = join(directory, MANIFEST_FILE)
+  const file = join(directory, name)
   if ((yield* disk.status(file)) === undefined && (yield* disk.status(directory))?.kind === "directory") {
     const problem = `is a directory with no ${MANIFEST_FILE}. Name an index file, or the output of a finished cluster build.`
     return yield* Effect.fail(new IndexError(directory, "foreign", problem))

@@ -1,10 +1,11 @@
 import { basename, dirname, join } from "node:path"
-import { IndexError, type ShardInfo } from "@hublabel/core"
+import { IndexError, type Metadata, type ShardInfo } from "@hublabel/core"
 import * as Effect from "effect/Effect"
 import type * as Scope from "effect/Scope"
 import type { Sink } from "./atomic-file.ts"
 import { Disk } from "./disk.ts"
-import { publishManifest, shardFileName } from "./manifest.ts"
+import { pendingManifestName, publishManifest, readManifest, shardFileName, writeManifest } from "./manifest.ts"
+import { openShard } from "./stored-index.ts"
 
 export interface IndexSink extends Sink {
   readonly finish: (shard: ShardInfo | undefined) => Effect.Effect<void, IndexError>
@@ -15,7 +16,17 @@ export interface Destination {
   readonly sharded: boolean
   readonly checkpointDirectory: string
   readonly open: Effect.Effect<IndexSink, IndexError, Scope.Scope>
-  /** Runs once every node has finished its sink. */
+  /** These two run once every node has finished its sink. */
+  readonly noteComplete: Effect.Effect<void, IndexError>
+  readonly publish: Effect.Effect<void, IndexError>
+  readonly findComplete: (task: string) => Effect.Effect<Complete | undefined>
+}
+
+/** This node's shard of a build in which all nodes have written theirs. */
+export interface Complete {
+  readonly metadata: Metadata
+  /** If so, all nodes know that it is complete. */
+  readonly isPublished: boolean
   readonly publish: Effect.Effect<void, IndexError>
 }
 
@@ -47,7 +58,9 @@ export const fileOutput = (path: string, inputs: ReadonlyArray<string> = []): Ou
       sharded: false,
       checkpointDirectory: `${besideLink ? path : file}.checkpoint`,
       open: Effect.map(disk.draft(file), (draft) => ({ write: draft.write, finish: () => draft.commit(file) })),
+      noteComplete: Effect.void,
       publish: Effect.void,
+      findComplete: () => Effect.undefined,
     }
   })
 
@@ -68,9 +81,27 @@ export const shardOutput = (directory: string): Output =>
           return draft.commit(join(directory, shardFileName(shard as ShardInfo)))
         },
       })),
+      noteComplete: Effect.suspend(() => writeManifest(directory, finished as ShardInfo, pendingManifestName(node))),
       publish: Effect.suspend(() => publishManifest(directory, finished as ShardInfo)),
+      findComplete: (task) => Effect.orElseSucceed(findComplete(directory, node, task), () => undefined),
     }
   })
+
+const findComplete = Effect.fnUntraced(function* (
+  directory: string,
+  node: number,
+  task: string,
+): Effect.fn.Return<Complete | undefined, IndexError, Scope.Scope> {
+  const names = yield* (yield* Disk).list(directory)
+  const isPending = names.includes(pendingManifestName(node))
+  const shards = names.filter((name) => name.startsWith(`shard-${node}-of-`))
+  // A second shard is of a later build, which another node may know to be complete.
+  if (!isPending && shards.length !== 1) return undefined
+  const manifest = yield* readManifest(directory, isPending ? pendingManifestName(node) : undefined)
+  const metadata = (yield* openShard(directory, manifest, node))?.metadata
+  if (metadata?.shard?.task !== task) return undefined
+  return { metadata, isPublished: !isPending, publish: publishManifest(directory, metadata.shard) }
+}, Effect.scoped)
 
 /** For a process that launches all nodes. Two such would otherwise each get some of the nodes' locks, and both fail. */
 export const lockLaunch = Effect.fnUntraced(function* (

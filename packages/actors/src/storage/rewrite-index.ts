@@ -1,6 +1,6 @@
 import {
   damagedIndex,
-  digestKeys,
+  digesterOf,
   digestOf,
   IndexEncoder,
   IndexError,
@@ -26,7 +26,7 @@ const rewrite = Effect.fnUntraced(function* (
   const { info, graph, order } = yield* catchThrown(IndexError, () => parts[0].base())
   const encoder = new IndexEncoder(graph)
   const sink = yield* destination.open
-  const chunks = mergeParts(parts, digestKeys(graph.ids, order))
+  const chunks = mergeParts(parts, digesterOf({ graph, order }))
   for (;;) {
     const chunk = yield* catchThrown(IndexError, () => chunks.next())
     if (chunk.done) break

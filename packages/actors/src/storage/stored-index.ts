@@ -50,7 +50,7 @@ export const isDirectory = Effect.fnUntraced(function* (path: string): Effect.fn
   return status ? status.kind === "directory" : yield* Effect.fail(fileError(path, "unreadable", { code: "ENOENT" }))
 })
 
-/** The parts of a whole labeling: an index file, or every shard of a directory. Hubs of different parts differ. */
+/** The parts of a whole labeling: an index file, or every shard of a directory. No label is in two. */
 export const openParts = Effect.fnUntraced(function* (
   path: string,
 ): Effect.fn.Return<ReadonlyArray<IndexReader>, IndexError, Scope.Scope> {
@@ -96,10 +96,7 @@ export const verifyIndex = Effect.fnUntraced(function* (
   samples: number,
 ): Effect.fn.Return<{ info: IndexInfo; distances: number }, IndexError, Scope.Scope> {
   const parts = yield* openParts(path)
-  const verifier = new Verifier(path, samples)
-  let distances = 0
-  for (const part of parts)
-    distances = yield* runSteps(IndexError, verifier.check(yield* runSteps(IndexError, load([part]))))
+  const distances = yield* runSteps(IndexError, new Verifier(path, parts, samples).check())
   return { info: parts[0].metadata.info, distances }
 }, Effect.scoped)
 

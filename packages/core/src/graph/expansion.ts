@@ -3,8 +3,9 @@ import type { Graph } from "./graph.ts"
 /**
  * The share of all arcs that lie in the two fullest neighbouring levels of a breadth-first search from the vertex with
  * the most. It is near 1 where everything is close to everything, as in a social network, and near 0 on roads.
+ * The search ends once the share cannot reach `least`.
  */
-export function expansionOf({ vertexCount, offsets, heads }: Graph): number {
+export function expansionOf({ vertexCount, offsets, heads }: Graph, least = 0): number {
   const queue = new Int32Array(vertexCount)
   const isReached = new Uint8Array(vertexCount)
   for (let vertex = 0; vertex < vertexCount; vertex++) {
@@ -12,7 +13,7 @@ export function expansionOf({ vertexCount, offsets, heads }: Graph): number {
   }
   isReached[queue[0]] = 1
   let fullest = 0
-  for (let at = 0, size = 1, before = 0; at < size; ) {
+  for (let at = 0, size = 1, before = 0, left = heads.length; at < size && before + left >= least * heads.length; ) {
     let arcs = 0
     for (const levelEnd = size; at < levelEnd; at++) {
       const end = offsets[queue[at] + 1]
@@ -25,6 +26,7 @@ export function expansionOf({ vertexCount, offsets, heads }: Graph): number {
     }
     fullest = Math.max(fullest, before + arcs)
     before = arcs
+    left -= arcs
   }
   return fullest / heads.length
 }

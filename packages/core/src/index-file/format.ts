@@ -32,12 +32,15 @@ export interface IndexInfo {
   readonly decimals: number
 }
 
-/** Shard `node` holds the labels whose hub's rank is `node` modulo `nodes`. */
+/** Each label is in one of the `nodes` shards of a build. */
 export interface ShardInfo {
   readonly node: number
   readonly nodes: number
-  /** The same for the shards of one graph, order and labeling, and for no others. */
+  /** The same for shards that together hold a labeling, and for no others. */
   readonly build: string
+  /** A fingerprint of what the nodes agreed to build, and the size of their core. Version 1 has neither. */
+  readonly task?: string
+  readonly coreVertices?: number
 }
 
 /** Version 1 has `entries` and `blocks` in place of `rows` and `rowStarts`. */

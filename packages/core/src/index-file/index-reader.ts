@@ -2,7 +2,7 @@ import type { Arcs, Graph } from "../graph/graph.ts"
 import { findVertex, idOf, type Require, type VertexId, type VertexIds } from "../graph/vertex-ids.ts"
 import type { Labels } from "../labels/labels.ts"
 import { type ArrayType, type Words, zeroedArray } from "../support/shared-array.ts"
-import type { IndexInfo, Metadata, SectionName, ShardInfo } from "./format.ts"
+import type { IndexInfo, Metadata, SectionName } from "./format.ts"
 import { type ByteSource, PagedFile } from "./paged-file.ts"
 import { StoredRows } from "./stored-rows.ts"
 
@@ -14,9 +14,8 @@ export interface IndexBase {
   readonly order: Int32Array
 }
 
-/** A whole index or shard in memory. */
+/** A whole index in memory. */
 export interface IndexData extends IndexBase {
-  readonly shard: ShardInfo | undefined
   readonly labels: Labels
 }
 

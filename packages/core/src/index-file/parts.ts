@@ -1,9 +1,9 @@
-// A labeling on disk is one index file, or shards that have different hubs of the same rows. These are its parts.
+// The parts of a labeling on disk: one index file, or shards that each hold whole rows or some hubs of a row.
 import { ChunkWriter, keptChunk, type RowChunk, viewOf } from "../labels/compact-rows.ts"
 import { Entries } from "../labels/entries.ts"
 import { type Labels, labelsOfChunk } from "../labels/labels.ts"
 import { type LayOutOptions, layOut } from "../labels/lay-out.ts"
-import { type DigestKeys, emptyTally, tallyRow } from "./digest.ts"
+import { type Digester, emptyTally } from "./digest.ts"
 import type { LabelChunk } from "./index-encoder.ts"
 import type { IndexData, IndexReader } from "./index-reader.ts"
 import { CHUNK_BYTES, type StoredRows } from "./stored-rows.ts"
@@ -42,33 +42,35 @@ function unionOf<A>(readers: ReadonlyArray<(into: Entries, row: A) => void>): (r
 /** Gives the next row of the parts' union with each call, in the same `Entries`. */
 export const rowCursor = (parts: Parts): (() => Entries) => unionOf<void>(parts.map(({ rows }) => cursorOver(rows)))
 
-/** The union of the parts as compact rows, with their tally if there are `keys`. Each chunk lasts until the next. */
-export function* mergeParts(parts: Parts, keys?: DigestKeys): Generator<LabelChunk> {
-  const { sides, count } = parts[0].rows
+/** Gives any row of the parts' union, in the same `Entries`. */
+export const rowFinder = (parts: Parts): ((row: number) => Entries) =>
+  unionOf(parts.map((part) => (into: Entries, row: number) => void part.rows.read(row, into)))
+
+/** The union of the parts as compact rows, with their tally if there is a `digester`. Each chunk lasts until the next. */
+export function* mergeParts(parts: Parts, digester?: Digester): Generator<LabelChunk> {
+  const { count } = parts[0].rows
   const nextRow = rowCursor(parts)
   const writer = new ChunkWriter()
   for (let row = 0; row < count; ) {
-    const tally = emptyTally()
     for (; row < count && writer.size < CHUNK_BYTES; row++) {
       const entries = nextRow()
-      if (keys) tallyRow(tally, keys, sides, row, entries)
+      digester?.add(row, entries)
       writer.add(entries)
     }
-    yield { ...writer.take(), tally }
+    yield { ...writer.take(), tally: digester?.take() ?? emptyTally() }
   }
 }
 
-/** Loads a labeling, or a single shard, with pauses in which a caller can let other work run. */
+/** Loads a labeling, with pauses in which a caller can let other work run. */
 export function* load(parts: Parts, options?: LayOutOptions): Generator<void, IndexData> {
   const [{ rows, metadata, shared }] = parts
-  const shard = parts.length === 1 ? metadata.shard : undefined
   const asStored = parts.length === 1 && rows.compact
   // Rows are gone over twice, and merging them twice would cost more than keeping them.
   const merged: RowChunk[] = []
   for (const chunk of asStored ? [] : mergeParts(parts)) if (merged.push(keptChunk(chunk)) % 8 === 0) yield
   const chunks = (): Iterable<RowChunk> => (asStored ? rows.chunks() : merged)
-  const source = { sides: rows.sides, vertices: metadata.info.vertices, hubStride: shard?.nodes, chunks }
-  return { ...parts[0].base(), shard, labels: yield* layOut(source, { shared, ...options }) }
+  const source = { sides: rows.sides, vertices: metadata.info.vertices, chunks }
+  return { ...parts[0].base(), labels: yield* layOut(source, { shared, ...options }) }
 }
 
 /** Runs a computation with pauses to its end. */
@@ -85,13 +87,7 @@ export function atOnce<A>(steps: Iterator<void, A>): A {
  */
 export function rowGatherer(parts: Parts): (rows: Int32Array) => Labels {
   const writer = new ChunkWriter()
-  const union = unionOf<number>(
-    parts.map(
-      ({ rows }) =>
-        (into, row) =>
-          void rows.read(row, into),
-    ),
-  )
+  const union = rowFinder(parts)
   const asStored = parts.length === 1 && parts[0].rows.compact
   return (rows) => {
     // A read that failed may have left some.

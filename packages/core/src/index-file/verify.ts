@@ -2,56 +2,86 @@ import { dijkstra } from "../graph/dijkstra.ts"
 import { type Arcs, reverseArcs } from "../graph/graph.ts"
 import { formatDistance } from "../graph/units.ts"
 import { idOf } from "../graph/vertex-ids.ts"
+import { ChunkWriter, keptChunk, type RowChunk } from "../labels/compact-rows.ts"
 import { Entries, type Lookup, makeLookup, RowReader } from "../labels/exports.ts"
+import { layOut } from "../labels/lay-out.ts"
 import { seededRandom } from "../support/random.ts"
 import { terminalText } from "../text/escape.ts"
-import { addTallies, digestKeys, digestOf, emptyTally, tallyRow } from "./digest.ts"
+import { addTallies, digesterOf, digestOf, emptyTally, type Tally } from "./digest.ts"
 import { damagedIndex } from "./index-error.ts"
-import type { IndexData } from "./index-reader.ts"
+import type { IndexData, IndexReader } from "./index-reader.ts"
+import { load, type Parts, rowCursor, rowFinder } from "./parts.ts"
+import { CHUNK_BYTES } from "./stored-rows.ts"
 
 /**
  * Checks a labeling against Dijkstra from and to some sampled vertices: each of their distances, and that their labels
- * are exactly those of the definition. It takes one shard at a time, so the whole need not fit in memory.
+ * are exactly those of the definition. It loads one shard at a time, so the whole need not fit in memory.
  */
 export class Verifier {
-  private tally = emptyTally()
   /** For each search, one bit a vertex: no shard has given its distance yet. */
   private readonly pending = new Map<number, Uint8Array>()
   private readonly name: string
-  private readonly samples: number
+  private readonly parts: Parts
+  private readonly vertices: Set<number>
 
-  constructor(name: string, samples: number) {
+  constructor(name: string, parts: Parts, samples: number) {
     this.name = name
-    this.samples = samples
+    this.parts = parts
+    this.vertices = sampleVertices(parts[0].metadata.info.vertices, samples)
   }
 
   /** Pauses after each search. Throws `IndexError`. Returns the number of distances compared. */
-  *check(data: IndexData): Generator<void, number> {
-    const { graph, labels, order, info, shard } = data
-    const last = shard === undefined || shard.node === shard.nodes - 1
-    const keys = digestKeys(graph.ids, order)
-    const tally = emptyTally()
-    const [reader, entries] = [new RowReader(labels), new Entries()]
-    for (let row = 0; row < labels.sides * info.vertices; row++) {
-      tallyRow(tally, keys, labels.sides, row, reader.read(row, entries.clear()))
+  *check(): Generator<void, number> {
+    let tally = emptyTally()
+    for (const part of this.parts) {
+      const loading = this.parts.length === 1 ? load([part]) : this.loadShard(part)
+      tally = yield* this.checkPart(yield* loading, part === this.parts.at(-1), tally)
     }
-    this.tally = addTallies(this.tally, tally)
-    if (last && (this.tally.labels !== info.labels || digestOf(this.tally, info.decimals) !== info.digest)) {
+    return this.vertices.size * this.parts[0].rows.count
+  }
+
+  /** Returns the tally of all parts so far. */
+  *checkPart(data: IndexData, last: boolean, before: Tally = emptyTally()): Generator<void, Tally> {
+    const { graph, labels, order, info } = data
+    const [digester, reader, entries] = [digesterOf(data), new RowReader(labels), new Entries()]
+    for (let row = 0; row < labels.sides * info.vertices; row++) {
+      if (last || !this.isSampled(row)) digester.add(row, reader.read(row, entries.clear()))
+    }
+    const tally = addTallies(before, digester.take())
+    if (last && (tally.labels !== info.labels || digestOf(tally, info.decimals) !== info.digest)) {
       throw damagedIndex(this.name, "its labels do not give its digest")
     }
     const lookup = makeLookup(labels)
     const directions = graph.directed ? [graph, reverseArcs(graph)] : [graph]
-    const vertices = sampleVertices(graph.vertexCount, this.samples)
-    for (const vertex of vertices) {
+    for (const vertex of this.vertices) {
       for (const [side, arcs] of directions.entries()) {
         const truth = dijkstra(arcs, vertex)
         this.checkDistances(data, lookup, vertex, side, truth, last)
-        if (info.canonical)
+        if (info.canonical && last)
           this.checkLabel(data, vertex * labels.sides + side, canonicalHubs(arcs, order, truth), truth)
         yield
       }
     }
-    return vertices.size * directions.length * graph.vertexCount
+    return tally
+  }
+
+  /** A shard's labels, with the whole rows of the sampled vertices. */
+  private *loadShard(shard: IndexReader): Generator<void, IndexData> {
+    const { sides, count } = shard.rows
+    const [nextRow, wholeRow, writer] = [rowCursor([shard]), rowFinder(this.parts), new ChunkWriter()]
+    const chunks: RowChunk[] = []
+    for (let row = 0; row < count; row++) {
+      const own = nextRow()
+      writer.add(this.isSampled(row) ? wholeRow(row) : own)
+      if (writer.size < CHUNK_BYTES && row < count - 1) continue
+      chunks.push(keptChunk(writer.take()))
+      yield
+    }
+    return { ...shard.base(), labels: yield* layOut({ sides, vertices: count / sides, chunks: () => chunks }) }
+  }
+
+  private isSampled(row: number): boolean {
+    return this.vertices.has(Math.floor(row / this.parts[0].rows.sides))
   }
 
   private checkDistances(
@@ -80,16 +110,10 @@ export class Verifier {
     }
   }
 
-  private checkLabel(
-    { labels, graph, order, shard }: IndexData,
-    row: number,
-    hubs: number[],
-    truth: Float64Array,
-  ): void {
-    const expected = hubs.filter((rank) => shard === undefined || rank % shard.nodes === shard.node)
+  private checkLabel({ labels, graph, order }: IndexData, row: number, hubs: number[], truth: Float64Array): void {
     const reader = new RowReader(labels)
     const { length } = reader.read(row, new Entries())
-    if (length !== expected.length || expected.some((rank) => reader.distanceTo(row, rank) !== truth[order[rank]])) {
+    if (length !== hubs.length || hubs.some((rank) => reader.distanceTo(row, rank) !== truth[order[rank]])) {
       const id = terminalText(idOf(graph.ids, Math.floor(row / labels.sides)))
       throw damagedIndex(this.name, `the label of vertex ${id} is not the canonical one`)
     }

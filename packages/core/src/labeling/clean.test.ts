@@ -9,7 +9,7 @@ import { makeRoom } from "./table/global-table.ts"
 import { appendLocal } from "./table/local-table.ts"
 
 /** The worst that trees can do: each hub labels every lower vertex that it reaches, in any sequence. */
-function labelWithoutPruning({ graph, order, labeling, coreRows }: Example, seed: number) {
+function labelWithoutPruning({ graph, order, labeling, coreRows }: Example, seed: number, node = 0, nodes = 1) {
   const d = allDistances(graph)
   const { sides } = labeling.hierarchy
   for (let row = 0; row < coreRows; row++) {
@@ -19,7 +19,7 @@ function labelWithoutPruning({ graph, order, labeling, coreRows }: Example, seed
       row % sides === 0 ? d[vertex][hub] : d[hub][vertex],
     ])
     for (const [hub, distance] of shuffled(label, seed + row)) {
-      if (distance < Infinity && hub % labeling.nodes === labeling.node) appendLocal(labeling.local, row, hub, distance)
+      if (distance < Infinity && hub % nodes === node) appendLocal(labeling.local, row, hub, distance)
     }
   }
 }
@@ -44,10 +44,10 @@ test("cleaning leaves the canonical labels, and committing sorts them and emptie
 test("nodes that judge each other's labels keep the canonical ones of their own hubs and of the common ones", () =>
   forSeeds(40, (seed) => {
     const commonHubs = seed % 5
-    const nodes = [0, 1, 2].map((node) => new Example(seed, 0, { node, nodes: 3, commonHubs }))
+    const nodes = [0, 1, 2].map(() => new Example(seed))
     const benches = nodes.map(({ labeling }) => new TreeKernels(labeling))
     const outboxes = nodes.map((example, node) => {
-      labelWithoutPruning(example, seed)
+      labelWithoutPruning(example, seed, node, 3)
       return benches[node].clean(claims(0, example.coreRows), true, EVERY_HUB)
     })
     const batch = (isWide(outboxes[0]) ? Float64Array : Int32Array).from(outboxes.flatMap((outbox) => [...outbox]))
@@ -59,7 +59,7 @@ test("nodes that judge each other's labels keep the canonical ones of their own 
     for (const [node, newLabels] of dockets.entries()) benches[node].judge(newLabels, claims(0, batch.length))
     for (const [node, newLabels] of dockets.entries()) {
       benches[node].strike(newLabels, claims(newLabels.ownStart, newLabels.ownEnd))
-      benches[node].adopt(newLabels, claims(0, batch.length))
+      benches[node].adopt(newLabels, claims(0, batch.length), commonHubs)
       const expected = nodes[node].definedCore((hub) => hub % 3 === node || hub < commonHubs)
       expect(commit(nodes[node], benches[node])).toEqual(expected)
     }

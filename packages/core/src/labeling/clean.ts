@@ -1,4 +1,5 @@
 import { unreachedIn } from "../support/shared-array.ts"
+import { countWork } from "../support/work.ts"
 import { EVERY_HUB, type HubDistances, LOCAL } from "./hub-distances.ts"
 import type { Labeling } from "./labeling.ts"
 import { localStart, localWords } from "./table/local-table.ts"
@@ -68,6 +69,7 @@ export function commitRows({ local, global }: Labeling, first: number, last: num
         }
       }
     }
+    countWork((end - committed) / 2)
     bounds[2 * row + 1] = end
     local.rows[2 * row] = 0
   }

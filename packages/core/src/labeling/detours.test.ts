@@ -1,14 +1,14 @@
 import { expect, test } from "vitest"
 import type { TestGraph } from "../../testing/graphs.ts"
 import { claims, Example, forSeeds } from "../../testing/labeling.ts"
+import { EVERY_ITEM } from "../support/claims.ts"
 import { TreeKernels } from "../tree-kernels.ts"
-import { dropDetours } from "./detours.ts"
+import { dropArcs } from "./needless-arcs.ts"
 
 /** Returns the arcs before and after. */
 function tighten({ labeling, coreRows }: Example, effort: number) {
-  const isDetour = new Uint8Array(labeling.hierarchy.core.heads.length)
-  new TreeKernels(labeling).findDetours(claims(0, coreRows), { effort, isDetour })
-  return [isDetour.length, dropDetours(labeling.hierarchy, isDetour)]
+  const found = new TreeKernels(labeling).findDetours(claims(0, coreRows), EVERY_ITEM, effort)
+  return [labeling.hierarchy.core.heads.length, dropArcs(labeling.hierarchy, [found])]
 }
 
 test("without its detours a core has the same labels, also with ties and zero weights", () => {
@@ -19,7 +19,7 @@ test("without its detours a core has the same labels, also with ties and zero we
     dropped += before - after
     const limits = { maxLabels: Infinity, maxExplored: Infinity, maxMillis: Infinity, maxPsi: Infinity }
     const roots = claims(0, example.labeling.hierarchy.coreSize)
-    new TreeKernels(example.labeling).grow({ kernel: "plant", roots, pruningHubs: 0, ...limits })
+    new TreeKernels(example.labeling).grow({ kernel: "plant", roots, hand: EVERY_ITEM, pruningHubs: 0, ...limits })
     expect(example.localRows()).toEqual(example.definedCore())
   })
   expect(dropped).toBeGreaterThan(500)
@@ -31,6 +31,6 @@ test.each([
   { last: 4, arcs: 6 },
 ])("in a ring of three arcs of 1 and one of $last, $arcs arcs stay", ({ last, arcs }) => {
   const edges: TestGraph["edges"] = [1, 2, 3, 4].map((from) => [from, (from % 4) + 1, from === 4 ? last : 1])
-  const example = new Example(0, 0, undefined, { edges, vertices: [1, 2, 3, 4], directed: false })
+  const example = new Example(0, 0, { edges, vertices: [1, 2, 3, 4], directed: false })
   expect(tighten(example, 100)).toEqual([8, arcs])
 })

@@ -1,20 +1,13 @@
-import { degreeOf } from "./peel/elimination.ts"
-import type { Hierarchy } from "./peel/hierarchy.ts"
+import { countWork } from "../support/work.ts"
+import { degreeOf } from "./peel/arc-rows.ts"
 import type { SearchSpace } from "./search-space.ts"
-
-/** A search for the core's needless arcs. */
-export interface DetourSearch {
-  /** The arcs that it may relax for each arc of a row. */
-  readonly effort: number
-  /** Set for each arc that it finds. */
-  readonly isDetour: Uint8Array
-}
 
 /**
  * Finds arcs of a core row that a path of lighter arcs matches or beats, by a short Dijkstra search. All of them may go
- * at once: by induction on weight no distance changes, and the labeling depends on nothing else.
+ * at once: by induction on weight no distance changes, and the labeling depends on nothing else. It relaxes up to
+ * `effort` arcs for each of the row's.
  */
-export function findDetours(space: SearchSpace, row: number, { effort, isDetour }: DetourSearch): void {
+export function findDetours(space: SearchSpace, row: number, effort: number, found: number[]): void {
   const { queue, distances, states, reached } = space
   const { sides, core } = space.labeling.hierarchy
   const { bounds, heads, weights } = core
@@ -31,7 +24,8 @@ export function findDetours(space: SearchSpace, row: number, { effort, isDetour 
     reached[space.reachedCount++] = heads[arc]
     queue.push(weights[arc], heads[arc])
   }
-  for (let left = effort * (end - start); left > 0 && queue.size > 0 && queue.minKey < heaviest; ) {
+  let left = effort * (end - start)
+  while (left > 0 && queue.size > 0 && queue.minKey < heaviest) {
     const key = queue.minKey
     const vertex = queue.pop()
     const via = vertex * sides + side
@@ -48,22 +42,7 @@ export function findDetours(space: SearchSpace, row: number, { effort, isDetour 
       queue.push(key + weight, head)
     }
   }
-  for (let arc = start; arc < end; arc++) if (states[heads[arc]] === 0 && weights[arc] > 0) isDetour[arc] = 1
+  for (let arc = start; arc < end; arc++) if (states[heads[arc]] === 0 && weights[arc] > 0) found.push(arc)
+  countWork((effort + 1) * (end - start) - left)
   space.reset()
-}
-
-/** Closes up the core's arcs over those that were found. Returns how many stay. */
-export function dropDetours({ core: { bounds, heads, weights } }: Hierarchy, isDetour: Uint8Array): number {
-  let kept = 0
-  for (let row = 0; row < bounds.length; row += 2) {
-    const start = bounds[row]
-    bounds[row] = kept
-    for (let arc = start, end = bounds[row + 1]; arc < end; arc++) {
-      heads[kept] = heads[arc]
-      weights[kept] = weights[arc]
-      kept += 1 - isDetour[arc]
-    }
-    bounds[row + 1] = kept
-  }
-  return kept
 }

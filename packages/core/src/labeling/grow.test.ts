@@ -1,11 +1,18 @@
 import { expect, test } from "vitest"
 import { allDistances } from "../../testing/definition.ts"
 import { claims, Example, forSeeds } from "../../testing/labeling.ts"
-import { NEXT } from "../support/claims.ts"
+import { EVERY_ITEM, NEXT } from "../support/claims.ts"
 import { TreeKernels } from "../tree-kernels.ts"
 import type { Growth } from "./grow.ts"
 
-const unlimited = { maxLabels: Infinity, maxExplored: Infinity, maxMillis: Infinity, maxPsi: Infinity, pruningHubs: 0 }
+const unlimited = {
+  hand: EVERY_ITEM,
+  maxLabels: Infinity,
+  maxExplored: Infinity,
+  maxMillis: Infinity,
+  maxPsi: Infinity,
+  pruningHubs: 0,
+}
 const grow = ({ labeling }: Example, growth: Pick<Growth, "kernel" | "roots"> & Partial<Growth>) =>
   new TreeKernels(labeling).grow({ ...unlimited, ...growth })
 

@@ -1,8 +1,9 @@
-import { type Claims, NEXT, TOTAL } from "../support/claims.ts"
-import { type Labeling, ownsHub } from "./labeling.ts"
+import { type Claims, type Hand, isDealt, NEXT, TOTAL } from "../support/claims.ts"
+import type { Labeling } from "./labeling.ts"
 import { plantTree } from "./plant.ts"
 import { prunedDijkstra } from "./pruned-dijkstra.ts"
 import type { SearchSpace } from "./search-space.ts"
+import type { SimdSearch } from "./simd-search.ts"
 import { SWEEP_TREES, type Sweeper } from "./sweep.ts"
 
 export type TreeKernel = "pruned" | "plant" | "sweep" | "parapll"
@@ -12,6 +13,7 @@ export interface Growth {
   readonly kernel: TreeKernel
   /** Positions in `Ranking.roots`. */
   readonly roots: Claims
+  readonly hand: Hand
   /** No root is claimed once the threads together have made this many labels (the paper's αn)… */
   readonly maxLabels: number
   /** …or once this thread has explored this many vertices, or worked this long. */
@@ -29,7 +31,7 @@ export interface Grown {
 }
 
 /** Grows this node's trees. Every root that is claimed is finished, so the superstep is a contiguous range of ranks. */
-export function growTrees(space: SearchSpace, growth: Growth): Grown {
+export function growTrees(space: SearchSpace, growth: Growth, simd?: SimdSearch): Grown {
   const { hierarchy, ranking } = space.labeling
   const { from, to, counters } = growth.roots
   const deadline = performance.now() + growth.maxMillis
@@ -41,14 +43,16 @@ export function growTrees(space: SearchSpace, growth: Growth): Grown {
     position < to;
     position = from + Atomics.add(counters, NEXT, 1)
   ) {
+    if (!isDealt(growth.hand, position)) continue
     const root = ranking.roots[position]
-    if (!ownsHub(space.labeling, ranking.rankOf[root])) continue
     let made = 0
     for (let side = 0; side < hierarchy.sides; side++) {
-      made +=
-        growth.kernel === "plant" || growth.kernel === "sweep"
-          ? plantTree(space, root, side, growth.pruningHubs)
-          : prunedDijkstra(space, root, side, growth.kernel === "pruned")
+      if (simd !== undefined) {
+        made += simd.plant(root, side, growth.pruningHubs)
+        space.explored += simd.explored
+      } else if (growth.kernel === "plant" || growth.kernel === "sweep")
+        made += plantTree(space, root, side, growth.pruningHubs)
+      else made += prunedDijkstra(space, root, side, growth.kernel === "pruned")
     }
     labels += made
     if (Atomics.add(counters, TOTAL, made) + made >= growth.maxLabels || space.explored >= growth.maxExplored) break
@@ -61,19 +65,22 @@ export function growTrees(space: SearchSpace, growth: Growth): Grown {
 }
 
 /** The same by sweeps. The core is the whole graph, so a root's position is its rank. */
-export function sweepTrees(sweeper: Sweeper, { node, nodes, hierarchy }: Labeling, growth: Growth): Grown {
+export function sweepTrees(sweeper: Sweeper, { hierarchy }: Labeling, growth: Growth): Grown {
   const { from, to, counters } = growth.roots
   const deadline = performance.now() + growth.maxMillis
-  const span = SWEEP_TREES * nodes
+  const { hand } = growth
+  const span = hand.length * Math.floor(SWEEP_TREES / Math.max(1, hand.filter(Boolean).length))
   const grown = { labels: 0, explored: 0 }
   for (;;) {
     const start = from + Atomics.add(counters, NEXT, span)
-    const first = start + ((node + nodes - (start % nodes)) % nodes)
-    if (first >= to) return grown
+    if (start >= to) return grown
+    const ranks: number[] = []
+    for (let rank = start; rank < Math.min(to, start + span); rank++) if (isDealt(hand, rank)) ranks.push(rank)
+    if (ranks.length === 0) continue
     let made = 0
     let explored = 0
     for (let side = 0; side < hierarchy.sides; side++) {
-      made += sweeper.sweep(first, Math.min(to, start + span), nodes, side)
+      made += sweeper.sweep(ranks, side)
       explored += sweeper.explored
     }
     grown.labels += made

@@ -1,6 +1,11 @@
 import { isWide, privateWords, unreachedIn, type Words } from "../support/shared-array.ts"
+import { countWork } from "../support/work.ts"
 import type { Labeling } from "./labeling.ts"
 import { localStart, localWords } from "./table/local-table.ts"
+
+const MAX_STEPS = 32
+/** When one of these top hubs is near, it is the likeliest to cover. */
+const FORWARD_BELOW = 16
 
 /** The paper's `hash(L)`: one label spread out by hub, so that a distance query is one scan of the other label. */
 export class HubDistances {
@@ -10,6 +15,10 @@ export class HubDistances {
   count = 0
   readonly unreached: number
   private readonly labeling: Labeling
+  /** The loaded hubs that are nearer than all higher ones, by rank, and their distances. */
+  private readonly stepHubs = new Int32Array(MAX_STEPS)
+  private readonly stepDistances = new Float64Array(MAX_STEPS)
+  private steps = 0
 
   constructor(labeling: Labeling) {
     const vertices = labeling.ranking.rankOf.length
@@ -19,10 +28,19 @@ export class HubDistances {
     this.hubs = new Int32Array(vertices)
   }
 
-  /** Adds a row's committed hubs among the first `topHubs`. */
+  /** Loads a row's committed hubs among the first `topHubs`. It comes before any other load. */
   loadGlobal(row: number, topHubs: number): void {
     const { bounds, entries } = this.labeling.global
+    const { byHub, hubs, stepHubs, stepDistances } = this
     this.load(entries, bounds[2 * row], bounds[2 * row + 1], topHubs)
+    let steps = 0
+    for (let at = 0, least = this.unreached; at < this.count; at++) {
+      if (byHub[hubs[at]] >= least) continue
+      least = byHub[hubs[at]]
+      if (steps < MAX_STEPS) stepHubs[steps++] = hubs[at]
+      stepDistances[steps - 1] = least
+    }
+    this.steps = steps
   }
 
   loadLocal(row: number, topHubs: number): void {
@@ -35,19 +53,32 @@ export class HubDistances {
   clear(): void {
     const { byHub, hubs, unreached } = this
     for (let at = this.count - 1; at >= 0; at--) byHub[hubs[at]] = unreached
-    this.count = 0
+    this.count = this.steps = 0
   }
 
   /** The paper's distance query: does a hub of both labels give a path of at most `distance`? */
   coversGlobal(row: number, distance: number): boolean {
-    const { bounds, entries } = this.labeling.global
-    return this.covers(entries, bounds[2 * row], bounds[2 * row + 1], distance)
+    return this.coversTop(row, distance, EVERY_HUB)
   }
 
-  /** The same, through the first `hubs` entries of the row alone. */
+  /**
+   * The same, through the first `hubs` entries of the row alone. Only a loaded hub within `distance` can do, and on
+   * roads the highest hubs are far away, so the end of the row is then enough.
+   */
   coversTop(row: number, distance: number, hubs: number): boolean {
     const { bounds, entries } = this.labeling.global
-    return this.covers(entries, bounds[2 * row], Math.min(bounds[2 * row + 1], bounds[2 * row] + 2 * hubs), distance)
+    const { byHub, stepDistances, steps } = this
+    let step = 0
+    while (step < steps && stepDistances[step] > distance) step++
+    if (step === steps) return false
+    const start = bounds[2 * row]
+    const end = Math.min(bounds[2 * row + 1], start + 2 * hubs)
+    const highest = this.stepHubs[step]
+    if (highest < FORWARD_BELOW) return this.covers(entries, start, end, distance)
+    let at = end - 2
+    while (at >= start && entries[at] >= highest && byHub[entries[at]] > distance - entries[at + 1]) at -= 2
+    countWork((end - at) >>> 1)
+    return at >= start && entries[at] >= highest
   }
 
   /** The same, through both tables. */
@@ -79,7 +110,7 @@ export class HubDistances {
     return redundant
   }
 
-  private load(entries: Words, start: number, end: number, topHubs: number): void {
+  load(entries: Words, start: number, end: number, topHubs: number): void {
     const { byHub, hubs } = this
     let count = this.count
     for (let at = start; at < end; at += 2) {
@@ -88,12 +119,15 @@ export class HubDistances {
       byHub[entries[at]] = entries[at + 1]
     }
     this.count = count
+    countWork((end - start) / 2)
   }
 
-  private covers(entries: Words, start: number, end: number, distance: number): boolean {
+  covers(entries: Words, start: number, end: number, distance: number): boolean {
     const { byHub } = this
-    for (let at = start; at < end; at += 2) if (byHub[entries[at]] <= distance - entries[at + 1]) return true
-    return false
+    let at = start
+    while (at < end && byHub[entries[at]] > distance - entries[at + 1]) at += 2
+    countWork((at - start) >>> 1)
+    return at < end
   }
 }
 

@@ -1,3 +1,4 @@
+import { countWork } from "../support/work.ts"
 import { opposite } from "./labeling.ts"
 import { COVERED, MARKED, SETTLED, type SearchSpace } from "./search-space.ts"
 import { appendLocal } from "./table/local-table.ts"
@@ -41,6 +42,7 @@ export function plantSearch(
       farthestUnmarked = distance
     }
     const row = vertex * sides + side
+    countWork(bounds[2 * row + 1] - bounds[2 * row])
     for (let arc = bounds[2 * row], end = bounds[2 * row + 1]; arc < end; arc++) {
       const head = heads[arc]
       const slack = distances[head] - distance

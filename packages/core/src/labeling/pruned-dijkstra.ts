@@ -1,3 +1,4 @@
+import { countWork } from "../support/work.ts"
 import { opposite } from "./labeling.ts"
 import { MARKED, type SearchSpace } from "./search-space.ts"
 import { appendLocal } from "./table/local-table.ts"
@@ -31,6 +32,7 @@ export function prunedDijkstra(space: SearchSpace, root: number, side: number, r
     appendLocal(labeling.local, vertex * sides + labelSide, hub, distance)
     labels++
     const row = vertex * sides + side
+    countWork(bounds[2 * row + 1] - bounds[2 * row])
     for (let arc = bounds[2 * row], end = bounds[2 * row + 1]; arc < end; arc++) {
       const head = heads[arc]
       if (weights[arc] >= distances[head] - distance) continue

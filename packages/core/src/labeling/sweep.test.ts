@@ -1,6 +1,6 @@
 import { expect, test } from "vitest"
 import { gridGraph, randomGraph, type TestGraph } from "../../testing/graphs.ts"
-import { claims, Example, forSeeds, graphOf } from "../../testing/labeling.ts"
+import { claims, Example, forSeeds, graphOf, handOf } from "../../testing/labeling.ts"
 import { expansionOf } from "../graph/expansion.ts"
 import { TreeKernels } from "../tree-kernels.ts"
 import type { Growth } from "./grow.ts"
@@ -14,6 +14,7 @@ const weighing = (weight: number, graph: TestGraph): TestGraph => ({
 const sweeps = (from: number, to: number, limits: Partial<Growth> = {}): Growth => ({
   kernel: "sweep",
   roots: claims(from, to),
+  hand: handOf(0, 1),
   ...{ maxLabels: Infinity, maxExplored: Infinity, maxMillis: Infinity, maxPsi: Infinity, pruningHubs: 0 },
   ...limits,
 })
@@ -22,19 +23,20 @@ test.each([true, false])("a node's sweeps give its labels of the definition (in 
   forSeeds(60, (seed) => {
     // The grids have more than one sweep of roots, and more levels than the kernel holds at once.
     const shape = seed % 10 === 0 ? gridGraph(12 + seed / 10, seed % 20 === 0) : randomGraph(seed, 40)
-    const nodes = 1 + (seed % 3)
-    const node = (seed >> 2) % nodes
-    const example = new Example(seed, 0, { node, nodes, commonHubs: 0 }, weighing([1, 7, 2 ** 33, 1][seed % 4], shape))
+    const hand = [handOf(0, 1), handOf(1, 2), handOf(0, 3), Uint8Array.of(0, 1, 1, 0, 0, 1, 0), Uint8Array.of(0)][
+      (seed % 7) % 5
+    ]
+    const example = new Example(seed, 0, weighing([1, 7, 2 ** 33, 1][seed % 4], shape))
     const from = seed % 5
-    const { labels } = new TreeKernels(example.labeling, inSimd).grow(sweeps(from, example.order.length))
-    const expected = example.definedCore((hub) => hub >= from && hub % nodes === node)
+    const { labels } = new TreeKernels(example.labeling, inSimd).grow(sweeps(from, example.order.length, { hand }))
+    const expected = example.definedCore((hub) => hub >= from && hand[hub % hand.length] === 1)
     expect(example.localRows()).toEqual(expected)
     expect(labels).toBe(expected.flat().length)
   }),
 )
 
 test.each([{ maxLabels: 1 }, { maxPsi: 0 }])("a superstep ends after the sweep that passes %o", (limits) => {
-  const example = new Example(1, 0, undefined, weighing(1, gridGraph(13, false)))
+  const example = new Example(1, 0, weighing(1, gridGraph(13, false)))
   new TreeKernels(example.labeling, true).grow(sweeps(0, 169, limits))
   expect(example.localRows()).toEqual(example.definedCore((hub) => hub < 128))
 })

@@ -1,6 +1,7 @@
 import type { Graph } from "../graph/graph.ts"
 import { SWEEP_BASE64 } from "../support/kernels.generated.ts"
 import { tryKernel, tryWasmMemory, WASM_PAGE_BYTES } from "../support/wasm.ts"
+import { countWork } from "../support/work.ts"
 import { type Labeling, opposite } from "./labeling.ts"
 import type { Hierarchy } from "./peel/hierarchy.ts"
 import { closeLocal, openLocal } from "./table/local-table.ts"
@@ -13,8 +14,8 @@ const ARCS_PER_EXPLORED = 96
 
 interface SweepKernel {
   attach(vertices: number, sides: number, bounds: number, heads: number, ranks: number, scratch: number): void
-  start(side: number, firstRank: number, rankStride: number, arcs: number): void
-  addRoot(tree: number, vertex: number): void
+  start(side: number, firstRank: number, arcs: number): void
+  addRoot(tree: number, vertex: number, rank: number): void
   advance(level: number): number
   work(): number
 }
@@ -27,7 +28,7 @@ export function hasUnitWeights({ weights }: Graph): boolean {
 
 /** One thread's memory for sweeps: its copy of the arcs and ranks, and the state of each vertex. */
 export const sweepBytes = ({ coreSize, core }: Hierarchy): number =>
-  core.bounds.byteLength + core.heads.byteLength + 140 * coreSize + WASM_PAGE_BYTES
+  core.bounds.byteLength + core.heads.byteLength + 141 * coreSize + WASM_PAGE_BYTES
 
 /**
  * PLaNTs 128 trees in one breadth-first sweep, on a core of unit weights whose ranks are final. It reads no label, so
@@ -39,6 +40,8 @@ export class Sweeper {
   private readonly labeling: Labeling
   private readonly kernel: SweepKernel
   private readonly labels: Int32Array
+  /** The rank of each tree's root. */
+  private readonly hubs = new Int32Array(SWEEP_TREES)
 
   /** Undefined without WebAssembly SIMD, or past its 4 GiB. */
   static of(labeling: Labeling): Sweeper | undefined {
@@ -62,26 +65,28 @@ export class Sweeper {
     kernel.attach(coreSize, sides, bounds, heads, ranks, end)
   }
 
-  /** Grows the trees of the ranks from `first` up to `end`, in steps of `stride`. Returns the number of labels. */
-  sweep(first: number, end: number, stride: number, side: number): number {
+  /** Grows the trees of some ascending ranks. Returns the number of labels. */
+  sweep(ranks: ReadonlyArray<number>, side: number): number {
     const { kernel } = this
     const { hierarchy, ranking } = this.labeling
-    kernel.start(side, first, stride, hierarchy.core.heads.length / hierarchy.sides)
-    for (let rank = first, tree = 0; rank < end; rank += stride) kernel.addRoot(tree++, ranking.slotAt[rank])
+    this.hubs.set(ranks)
+    kernel.start(side, ranks[0], hierarchy.core.heads.length / hierarchy.sides)
+    for (const [tree, rank] of ranks.entries()) kernel.addRoot(tree, ranking.slotAt[rank], rank)
     let labels = 0
     for (let level = 0, goesOn = true; goesOn; level++) {
       goesOn = kernel.advance(level) !== 0
       const sinceCollected = level % LEVELS_AT_ONCE
       if (goesOn && sinceCollected < LEVELS_AT_ONCE - 1) continue
-      labels += this.collect(first, stride, opposite(hierarchy.sides, side), level - sinceCollected)
+      labels += this.collect(opposite(hierarchy.sides, side), level - sinceCollected)
     }
     this.explored = Math.ceil(kernel.work() / ARCS_PER_EXPLORED)
+    countWork(kernel.work())
     return labels
   }
 
   /** Moves the labels of the levels from `firstLevel` on to the local table, a row at a time and sorted by hub. */
-  private collect(firstHub: number, stride: number, labelSide: number, firstLevel: number): number {
-    const { labels } = this
+  private collect(labelSide: number, firstLevel: number): number {
+    const { labels, hubs } = this
     const { local, hierarchy } = this.labeling
     const { entries } = local
     const weight = hierarchy.core.weights[0]
@@ -91,13 +96,13 @@ export class Sweeper {
       const count =
         bitsIn(labels[words]) + bitsIn(labels[words + 1]) + bitsIn(labels[words + 2]) + bitsIn(labels[words + 3])
       let at = openLocal(local, row, count)
-      for (let word = words, hub = firstHub; word < words + 4; word++, hub += 32 * stride) {
+      for (let word = words, firstTree = 0; word < words + 4; word++, firstTree += 32) {
         const ones = labels[word + 4]
         const twos = labels[word + 8]
         const fours = labels[word + 12]
         for (let trees = labels[word]; trees !== 0; trees &= trees - 1) {
           const tree = 31 - Math.clz32(trees & -trees)
-          entries[at++] = hub + tree * stride
+          entries[at++] = hubs[firstTree + tree]
           entries[at++] =
             weight * (firstLevel + ((ones >> tree) & 1) + 2 * ((twos >> tree) & 1) + 4 * ((fours >> tree) & 1))
         }

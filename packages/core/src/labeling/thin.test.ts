@@ -1,7 +1,8 @@
 import { expect, test } from "vitest"
 import { allDistances } from "../../testing/definition.ts"
-import { claims, Example, forSeeds } from "../../testing/labeling.ts"
+import { claims, Example, forSeeds, handOf } from "../../testing/labeling.ts"
 import { TreeKernels } from "../tree-kernels.ts"
+import { dropArcs } from "./needless-arcs.ts"
 
 test("thinning drops only the arcs that a way through a hub below the bound matches or beats", () => {
   let dropped = 0
@@ -20,7 +21,11 @@ test("thinning drops only the arcs that a way through a hub below the bound matc
     const below = seed % 6
     // The table holds every hub, and those past the bound must not count.
     example.commit(example.defined)
-    new TreeKernels(example.labeling).thin(claims(0, example.coreRows), below)
+    const kernels = new TreeKernels(example.labeling)
+    dropArcs(
+      example.labeling.hierarchy,
+      [0, 1].map((node) => kernels.thin(claims(0, example.coreRows), handOf(node, 2), below)),
+    )
     const d = allDistances(example.graph)
     const hubs = example.order.subarray(0, below)
     const after = arcs()

@@ -30,12 +30,11 @@ export function judgeRow({ hierarchy }: Labeling, label: HubDistances, newLabels
   if (header >= newLabels.ownStart && header < newLabels.ownEnd) return
   const { batch, verdicts } = newLabels
   const row = batch[header]
-  const inCore = row < hierarchy.coreSize * hierarchy.sides
   const side = row % hierarchy.sides
   label.loadGlobal(row, EVERY_HUB)
-  if (inCore) label.loadLocal(row, EVERY_HUB)
+  label.loadLocal(row, EVERY_HUB)
   for (let at = header + 2, end = nextHeader(batch, header); at < end; at += 2) {
-    if (label.isRedundant(batch[at], batch[at + 1], side, inCore ? GLOBAL | LOCAL : GLOBAL)) {
+    if (label.isRedundant(batch[at], batch[at + 1], side, GLOBAL | LOCAL)) {
       Atomics.or(verdicts, at >>> 6, 1 << (at >>> 1))
     }
   }
@@ -43,8 +42,7 @@ export function judgeRow({ hierarchy }: Labeling, label: HubDistances, newLabels
 }
 
 /** Strikes this node's redundant labels from a row. */
-export function strikeRow(labeling: Labeling, label: HubDistances, newLabels: NewLabels, header: number): void {
-  const { hierarchy, global, local } = labeling
+export function strikeRow({ local }: Labeling, label: HubDistances, newLabels: NewLabels, header: number): void {
   const { batch } = newLabels
   const row = batch[header]
   // `label` serves as a set of the struck hubs.
@@ -54,27 +52,16 @@ export function strikeRow(labeling: Labeling, label: HubDistances, newLabels: Ne
     label.byHub[batch[at]] = 0
   }
   if (label.count === 0) return
-  if (row < hierarchy.coreSize * hierarchy.sides) {
-    const start = local.rows[2 * row + 1]
-    for (let at = start; at < start + local.rows[2 * row]; at += 2) {
-      if (label.byHub[local.entries[at]] === 0) local.entries[at + 1] = label.unreached
-    }
-    local.kept[row] -= label.count
-  } else {
-    const { bounds, entries } = global
-    let kept = bounds[2 * row]
-    for (let at = kept; at < bounds[2 * row + 1]; at += 2) {
-      if (label.byHub[entries[at]] === 0) continue
-      entries[kept++] = entries[at]
-      entries[kept++] = entries[at + 1]
-    }
-    bounds[2 * row + 1] = kept
+  const start = local.rows[2 * row + 1]
+  for (let at = start; at < start + local.rows[2 * row]; at += 2) {
+    if (label.byHub[local.entries[at]] === 0) local.entries[at + 1] = label.unreached
   }
+  local.kept[row] -= label.count
   label.clear()
 }
 
 /** Takes another node's standing labels of common hubs into the local table. */
-export function adoptRow({ local, commonHubs }: Labeling, newLabels: NewLabels, header: number): void {
+export function adoptRow({ local }: Labeling, newLabels: NewLabels, commonHubs: number, header: number): void {
   if (header >= newLabels.ownStart && header < newLabels.ownEnd) return
   const { batch } = newLabels
   for (let at = header + 2, end = nextHeader(batch, header); at < end; at += 2) {

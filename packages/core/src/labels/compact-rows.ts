@@ -124,7 +124,8 @@ export function encodeRow(view: DataView, start: number, { hubs, distances, leng
 export class ChunkWriter {
   private bytes: Uint8Array
   private view: DataView
-  private readonly ends: number[] = []
+  private ends: Uint32Array = new Uint32Array(64)
+  private rows = 0
   /** Of the rows so far. */
   size = 0
 
@@ -137,22 +138,46 @@ export class ChunkWriter {
   add(row: Entries): void {
     this.reserve(mostRowBytes(row.length))
     this.size = encodeRow(this.view, this.size, row)
-    this.ends.push(this.size)
+    this.endRow()
+  }
+
+  addEmpty(): void {
+    this.reserve(1)
+    this.bytes[this.size++] = 0
+    this.endRow()
   }
 
   addEncoded(row: Uint8Array): void {
     this.reserve(row.length)
     this.bytes.set(row, this.size)
     this.size += row.length
-    this.ends.push(this.size)
+    this.endRow()
+  }
+
+  /** The same from a view that goes on for three more bytes. Shared memory is copied faster in words than by `set`. */
+  addFrom(source: DataView, start: number, length: number): void {
+    this.reserve(length)
+    const { view, size } = this
+    for (let at = 0; at < length; at += 4) view.setInt32(size + at, source.getInt32(start + at, true), true)
+    this.size += length
+    this.endRow()
   }
 
   /** The rows so far, in memory that the next rows will use again. */
   take(): RowChunk {
-    const chunk = { bytes: this.bytes.subarray(0, this.size + SLACK_BYTES), ends: Uint32Array.from(this.ends) }
+    const chunk = { bytes: this.bytes.subarray(0, this.size + SLACK_BYTES), ends: this.ends.slice(0, this.rows) }
     this.size = 0
-    this.ends.length = 0
+    this.rows = 0
     return chunk
+  }
+
+  private endRow(): void {
+    if (this.rows === this.ends.length) {
+      const { ends } = this
+      this.ends = new Uint32Array(4 * ends.length)
+      this.ends.set(ends)
+    }
+    this.ends[this.rows++] = this.size
   }
 
   private reserve(bytes: number): void {

@@ -1,4 +1,4 @@
-export { ChunkWriter, type RowChunk } from "./compact-rows.ts"
+export { bytesInChunk, ChunkWriter, decodeRow, type RowChunk, viewOf } from "./compact-rows.ts"
 export { Entries } from "./entries.ts"
 export { inRow, type Labels, labelBytes, outRow } from "./labels.ts"
 export { type LayOutOptions, layOut } from "./lay-out.ts"

@@ -1,6 +1,6 @@
 import { expect, test } from "vitest"
 import { shuffled, type TestGraph } from "../../testing/graphs.ts"
-import { claims, Example, graphOf } from "../../testing/labeling.ts"
+import { claims, Example, graphOf, handOf } from "../../testing/labeling.ts"
 import { TreeKernels } from "../tree-kernels.ts"
 import { degrees, orderByScore } from "./by-score.ts"
 import { addBetweenness, type Sample } from "./forest.ts"
@@ -18,10 +18,10 @@ const binaryTree = treeOf((id) => id >> 1)
 
 /** A tree from every vertex, which arrive in a sequence that the seed picks. */
 function sampleOf(graph: TestGraph, seed = 0): Sample {
-  const bench = new TreeKernels(new Example(0, 0, undefined, graph).labeling)
+  const bench = new TreeKernels(new Example(0, 0, graph).labeling)
   const rows = Int32Array.from(vertices.keys())
   const trees = shuffled([...rows], seed).flatMap((tree) => [
-    ...bench.sample({ rows, trees: claims(tree, tree + 1), ranked: 0, pruningHubs: 0 }),
+    ...bench.sample({ rows, trees: claims(tree, tree + 1), hand: handOf(0, 1), ranked: 0, pruningHubs: 0 }),
   ])
   return { sides: 1, trees: [Int32Array.from(trees)], rows, masses: new Float64Array(VERTICES).fill(1), threshold: 0 }
 }

@@ -1,6 +1,6 @@
 import { expect, test } from "vitest"
 import { allDistances } from "../../testing/definition.ts"
-import { claims, Example, forSeeds, pairsOf } from "../../testing/labeling.ts"
+import { claims, Example, forSeeds, handOf, pairsOf } from "../../testing/labeling.ts"
 import { TreeKernels } from "../tree-kernels.ts"
 import { drawRoots } from "./sample-trees.ts"
 
@@ -15,7 +15,7 @@ test("a sampled tree holds the shortest paths that no chosen hub covers, however
     example.commit(example.definedCore((hub) => hub < ranked))
     const rows = Int32Array.of(root * sides + side)
     const sample = (pruningHubs: number) =>
-      new TreeKernels(labeling).sample({ rows, trees: claims(0, 1), ranked, pruningHubs })
+      new TreeKernels(labeling).sample({ rows, trees: claims(0, 1), hand: handOf(0, 1), ranked, pruningHubs })
     expect(sample(ranked)).toEqual(sample(0))
 
     const all = allDistances(example.graph)

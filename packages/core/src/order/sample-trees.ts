@@ -1,8 +1,9 @@
 import { plantSearch } from "../labeling/plant.ts"
 import type { Ranking } from "../labeling/ranking.ts"
 import { SETTLED, type SearchSpace } from "../labeling/search-space.ts"
+import type { SimdSearch } from "../labeling/simd-search.ts"
 import type { RowBatchWriter } from "../labeling/table/row-batch.ts"
-import { type Claims, NEXT } from "../support/claims.ts"
+import { type Claims, type Hand, isDealt, NEXT } from "../support/claims.ts"
 import { seededRandom } from "../support/random.ts"
 import { sharedArray } from "../support/shared-array.ts"
 
@@ -40,8 +41,9 @@ export function drawRoots({ rankOf, roots }: Ranking, masses: Float64Array, rank
 
 export interface Sampling {
   readonly rows: Int32Array
-  /** Positions in `rows`. A node grows those that equal its number modulo the node count. */
+  /** Positions in `rows`. */
   readonly trees: Claims
+  readonly hand: Hand
   /** The hubs chosen so far. The trees hold the shortest paths that pass none of them. */
   readonly ranked: number
   readonly pruningHubs: number
@@ -54,15 +56,20 @@ export interface Sampling {
 export function sampleTrees(
   space: SearchSpace,
   forest: RowBatchWriter,
-  { rows, trees, ranked, pruningHubs }: Sampling,
+  { rows, trees, hand, ranked, pruningHubs }: Sampling,
+  simd?: SimdSearch,
 ): Int32Array {
-  const { node, nodes, hierarchy } = space.labeling
+  const { hierarchy } = space.labeling
   for (;;) {
     const tree = trees.from + Atomics.add(trees.counters, NEXT, 1)
     if (tree >= trees.to) break
-    if (tree % nodes !== node) continue
+    if (!isDealt(hand, tree)) continue
     const side = rows[tree] % hierarchy.sides
     const root = (rows[tree] - side) / hierarchy.sides
+    if (simd !== undefined) {
+      simd.sample(root, side, ranked, pruningHubs, tree, forest)
+      continue
+    }
     plantSearch(space, root, side, ranked, pruningHubs)
     writePreorder(space, root, side, tree, forest)
     space.reset()

@@ -21,3 +21,10 @@ export function forEachSlice({ from, to, counters }: Claims, work: (first: numbe
     work(first, Math.min(to, first + size))
   }
 }
+
+/** Which items of work fall to a node, as a pattern that repeats. The hands of all nodes together hold each item once. */
+export type Hand = Uint8Array
+
+export const EVERY_ITEM: Hand = Uint8Array.of(1)
+
+export const isDealt = (hand: Hand, item: number): boolean => hand[item % hand.length] === 1

@@ -22,7 +22,7 @@ export const loadPortions = Effect.fnUntraced(function* (
         portions: [portionOf(plan, node)],
         deliver: Effect.succeed,
       }),
-      (labels): IndexData => ({ ...base, shard: undefined, labels }),
+      (labels): IndexData => ({ ...base, labels }),
     ),
   )
 }, Effect.scoped)

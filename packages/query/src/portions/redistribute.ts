@@ -64,7 +64,7 @@ export function redistribute(
       portions: all.map((_, node) => portionOf(plan, node)),
       deliver: (chunks) => peers.allToAll(chunks),
     })
-    return { ...base, shard: undefined, labels }
+    return { ...base, labels }
   })
   return Exchange.use((exchange) => exchange.session({ version: VERSION, mode: plan.mode }, body))
 }

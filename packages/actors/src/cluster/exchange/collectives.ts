@@ -28,7 +28,7 @@ export class Collectives {
   #step = 0
   #busy = false
   #onComplete: (() => void) | undefined
-  #traffic: Traffic = { sentBytes: 0, receivedBytes: 0 }
+  #traffic: Traffic = { sentBytes: 0, receivedBytes: 0, collectives: 0 }
 
   constructor(node: number, nodes: number, channel: Channel) {
     this.#node = node
@@ -125,6 +125,7 @@ export class Collectives {
     this.#traffic = {
       sentBytes: sent.reduce((sum, frame) => sum + frame.bytes.length, this.#traffic.sentBytes),
       receivedBytes: values.reduce((sum, value) => sum + (value?.bytes.length ?? 0), this.#traffic.receivedBytes),
+      collectives: this.#step + 1,
     }
     // Every node has sent its part in this collective, so it has completed those before.
     this.#channel.release(this.#step)

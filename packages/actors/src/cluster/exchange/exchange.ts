@@ -7,6 +7,7 @@ import type { ExchangeError } from "./exchange-error.ts"
 export interface Traffic {
   readonly sentBytes: number
   readonly receivedBytes: number
+  readonly collectives: number
 }
 
 /**
@@ -33,7 +34,7 @@ export const alone: Peers = {
   nodes: 1,
   allGather: (value) => Effect.succeed([value]),
   allToAll: (values) => Effect.succeed(values),
-  traffic: () => ({ sentBytes: 0, receivedBytes: 0 }),
+  traffic: () => ({ sentBytes: 0, receivedBytes: 0, collectives: 0 }),
 }
 
 /** A node's links to the other nodes of its job. */
@@ -45,10 +46,12 @@ export class Exchange extends Context.Service<
     /**
      * Meets the other nodes, then runs `body`. Nodes whose agreements differ all refuse, and name the difference.
      * When a node is killed and started again in time, `body` is interrupted and runs again from its start on all.
+     * `joinMs` shortens the wait for the others.
      */
     session<A, E, R>(
       agreement: Agreement,
       body: (peers: Peers) => Effect.Effect<A, E, R>,
+      joinMs?: number,
     ): Effect.Effect<A, E | ExchangeError, R>
   }
 >()("hublabel/actors/Exchange") {

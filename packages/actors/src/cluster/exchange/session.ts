@@ -21,9 +21,13 @@ export function makeExchange(self: JobNode, transport: Transport): Exchange["Ser
     node: self.node,
     nodes: self.nodes,
     // The scope is handed over and not provided, or `body` would take it for its caller's.
-    session: (agreement, body) =>
+    session: (agreement, body, joinMs = Infinity) =>
       Effect.scopedWith((scope) =>
-        join(self, transport, agreement).pipe(
+        join(
+          { ...self, timeouts: { ...self.timeouts, joinMs: Math.min(joinMs, self.timeouts.joinMs) } },
+          transport,
+          agreement,
+        ).pipe(
           Scope.provide(scope),
           Effect.flatMap((membership) => new Session(self, transport, membership, body).run()),
         ),

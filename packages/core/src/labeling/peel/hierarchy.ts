@@ -1,5 +1,6 @@
 import { isWide, sharedArray, sharedWords } from "../../support/shared-array.ts"
-import { type ArcRows, degreeOf, type Elimination } from "./elimination.ts"
+import { type ArcRows, type ArcStore, degreeOf } from "./arc-rows.ts"
+import type { Elimination } from "./elimination.ts"
 
 /**
  * A peeled graph. Trees grow on its core alone, and the labels of its fringe are derived afterwards, level by level.
@@ -12,8 +13,13 @@ export interface Hierarchy {
   readonly coreSize: number
   /** By row, with slots for heads. Thinning drops arcs as the labeling grows. */
   readonly core: ArcRows
-  /** The upward arcs of the fringe, by vertex and with vertices for heads. They lead to earlier levels or the core. */
-  readonly up: ArcRows
+  /**
+   * The upward arcs of the fringe, by vertex and with vertices for heads. They lead to earlier levels or the core.
+   * A node of a cluster has those of its own region and of all that lies above it.
+   */
+  readonly up: ArcStore
+  /** With no order given, how many vertices each core row stands for: itself, and a share of each one below it. */
+  readonly masses: Float64Array
   /** The slot after each level. */
   readonly levelEnds: ReadonlyArray<number>
   readonly vertexAt: Int32Array
@@ -21,7 +27,7 @@ export interface Hierarchy {
 }
 
 export function hierarchyOf(state: Elimination, rounds: number): Hierarchy {
-  const { sides, peeledIn, bounds, heads, weights } = state
+  const { sides, peeledIn, bounds, heads, weights, capacities, usedArcs } = state
   const levelOf = (vertex: number): number => (peeledIn[vertex] === 0 ? 0 : rounds + 1 - peeledIn[vertex])
   const nextSlot = new Int32Array(rounds + 2)
   for (let vertex = 0; vertex < peeledIn.length; vertex++) nextSlot[levelOf(vertex) + 1]++
@@ -34,7 +40,12 @@ export function hierarchyOf(state: Elimination, rounds: number): Hierarchy {
     vertexAt[slotOf[vertex]] = vertex
   }
   const core = coreArcs(state, vertexAt.subarray(0, coreSize), slotOf)
-  return { sides, coreSize, core, up: { bounds, heads, weights }, levelEnds, vertexAt, slotOf }
+  const masses = sharedArray(Float64Array, state.below ? coreSize * sides : 0)
+  for (let row = 0; state.below && row < masses.length; row++) {
+    masses[row] = 1 + state.below.masses[vertexAt[Math.floor(row / sides)] * sides + (row % sides)]
+  }
+  const up = { bounds, heads, weights, capacities, usedArcs }
+  return { sides, coreSize, core, up, masses, levelEnds, vertexAt, slotOf }
 }
 
 function coreArcs(state: Elimination, vertices: Int32Array, slotOf: Int32Array): ArcRows {
@@ -58,20 +69,4 @@ function copyRow(from: ArcRows, source: number, to: ArcRows, row: number, slotOf
     to.heads[arc] = slotOf[from.heads[at]]
     to.weights[arc] = from.weights[at]
   }
-}
-
-/** For each core row, how many vertices its labels stand for: itself, and a share of each fringe vertex below it. */
-export function coreMasses({ sides, coreSize, up, vertexAt, slotOf }: Hierarchy): Float64Array {
-  const masses = new Float64Array(vertexAt.length * sides).fill(1)
-  for (let row = masses.length - 1; row >= coreSize * sides; row--) {
-    const side = row % sides
-    const source = vertexAt[(row - side) / sides] * sides + side
-    const share = masses[row] / degreeOf(up, source)
-    for (let arc = up.bounds[2 * source]; arc < up.bounds[2 * source + 1]; arc++) {
-      masses[slotOf[up.heads[arc]] * sides + side] += share
-    }
-  }
-  const core = sharedArray(Float64Array, coreSize * sides)
-  core.set(masses.subarray(0, core.length))
-  return core
 }

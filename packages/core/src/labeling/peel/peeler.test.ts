@@ -3,8 +3,8 @@ import { expect, test } from "vitest"
 import { allDistances, definedLabels } from "../../../testing/definition.ts"
 import { gridGraph, randomGraph, shuffled, type TestGraph } from "../../../testing/graphs.ts"
 import { Example, forSeeds, graphOf, pairsOf, peeled } from "../../../testing/labeling.ts"
-import type { ArcRows } from "./elimination.ts"
-import { coreMasses, type Hierarchy } from "./hierarchy.ts"
+import type { ArcRows } from "./arc-rows.ts"
+import type { Hierarchy } from "./hierarchy.ts"
 
 const arcsOf = ({ bounds, heads, weights }: ArcRows, row: number) =>
   Array.from(heads.subarray(bounds[2 * row], bounds[2 * row + 1]), (head, at) => [head, weights[bounds[2 * row] + at]])
@@ -65,7 +65,7 @@ test("the core of a connected graph stands for all its vertices", () => {
   const graph = gridGraph(6, false)
   // A ring through every vertex joins the parts.
   graph.edges.push(...graph.vertices.map((id): [number, number, number] => [id, (id % 36) + 1, 50]))
-  const masses = coreMasses(peeled(graphOf(graph), undefined, 3))
+  const { masses } = peeled(graphOf(graph), undefined, 3)
   expect(masses.length).toBeLessThan(30)
   expect(masses.reduce((sum, mass) => sum + mass)).toBeCloseTo(36)
 })

@@ -1,5 +1,7 @@
 import { isWide, privateWords, unreachedIn, type Words } from "../../support/shared-array.ts"
-import { degreeOf, type Elimination, isCheap, priorityOf, ROW_GROWTH } from "./elimination.ts"
+import { countWork } from "../../support/work.ts"
+import { degreeOf, resizeRow } from "./arc-rows.ts"
+import { type Elimination, isCheap, updatePriority } from "./elimination.ts"
 
 /** Witnesses are not sought through vertices with more arcs than this. */
 const MAX_WITNESS_DEGREE = 64
@@ -39,14 +41,14 @@ export class Peeler {
 
   /** Replaces the arcs into peeled vertices by shortcuts past them. */
   rewire(state: Elimination, first: number, end: number): void {
-    const { sides, remaining, touched, depths } = state
+    const { sides, remaining, touched } = state
     for (let at = first; at < end; at++) {
       const vertex = remaining[at]
       if (touched[vertex] === 0) continue
       touched[vertex] = 0
       for (let side = 0; side < sides; side++)
         this.storeRow(state, vertex * sides + side, this.gather(state, vertex, side))
-      if (depths !== undefined) state.priorities[vertex] = priorityOf(state, vertex, depths[vertex])
+      updatePriority(state, vertex)
     }
   }
 
@@ -57,17 +59,20 @@ export class Peeler {
     const start = bounds[2 * row]
     const end = bounds[2 * row + 1]
     const side = row % sides
+    let relaxed = end - start
     for (let arc = start; arc < end; arc++) weightTo[heads[arc]] = weights[arc]
     for (let arc = start; arc < end; arc++) {
       const via = heads[arc] * sides + side
       const weight = weights[arc]
       if (weight === 0 || degreeOf(state, via) > MAX_WITNESS_DEGREE) continue
+      relaxed += degreeOf(state, via)
       for (let next = bounds[2 * via], last = bounds[2 * via + 1]; next < last; next++) {
         const direct = weightTo[heads[next]]
         if (direct !== unreached && weights[next] <= direct - weight && weights[next] > 0)
           weightTo[heads[next]] = unreached
       }
     }
+    countWork(relaxed)
     let kept = start
     for (let arc = start; arc < end; arc++) {
       if (weightTo[heads[arc]] === unreached) continue
@@ -80,8 +85,10 @@ export class Peeler {
 
   /** Collects the new arcs of one row in `found` and `weightTo`, and returns their count. */
   private gather(state: Elimination, vertex: number, side: number): number {
-    const { sides, bounds, heads, weights, peeledIn, depths } = state
+    const { sides, bounds, heads, weights, peeledIn, below } = state
     const row = vertex * sides + side
+    const otherSide = side ^ (sides - 1)
+    let relaxed = degreeOf(state, row)
     let count = 0
     for (let arc = bounds[2 * row], end = bounds[2 * row + 1]; arc < end; arc++) {
       const head = heads[arc]
@@ -89,13 +96,19 @@ export class Peeler {
         count = this.offer(head, weights[arc], count)
         continue
       }
-      if (depths !== undefined && depths[vertex] <= depths[head]) depths[vertex] = depths[head] + 1
-      if (!hasArc(state, head * sides + (side ^ (sides - 1)), vertex)) continue
+      if (below !== undefined && below.depths[vertex] <= below.depths[head])
+        below.depths[vertex] = below.depths[head] + 1
+      const back = head * sides + otherSide
+      if (!hasArc(state, back, vertex)) continue
+      if (below !== undefined)
+        below.masses[vertex * sides + otherSide] += (1 + below.masses[back]) / degreeOf(state, back)
       const onward = head * sides + side
+      relaxed += degreeOf(state, onward)
       for (let next = bounds[2 * onward], last = bounds[2 * onward + 1]; next < last; next++) {
         if (heads[next] !== vertex) count = this.offer(heads[next], weights[arc] + weights[next], count)
       }
     }
+    countWork(relaxed)
     return count
   }
 
@@ -109,19 +122,15 @@ export class Peeler {
     return count + 1
   }
 
-  private storeRow({ bounds, heads, weights, capacities, usedArcs }: Elimination, row: number, count: number): void {
+  private storeRow(state: Elimination, row: number, count: number): void {
+    const { heads, weights } = state
     const { weightTo, found, unreached } = this
-    if (count > capacities[row]) {
-      capacities[row] = Math.floor(ROW_GROWTH * count)
-      bounds[2 * row] = Atomics.add(usedArcs, 0, capacities[row])
-    }
-    const start = bounds[2 * row]
+    const start = resizeRow(state, row, count)
     for (let at = 0; at < count; at++) {
       heads[start + at] = found[at]
       weights[start + at] = weightTo[found[at]]
       weightTo[found[at]] = unreached
     }
-    bounds[2 * row + 1] = start + count
   }
 }
 

@@ -49,7 +49,8 @@ export class RowBatchWriter {
     return batch
   }
 
-  private open(row: number, words: number): void {
+  /** Starts a row, which may stay empty, with room for so many words. */
+  open(row: number, words: number): void {
     if (this.length + 2 + words > this.words.length) {
       const grown = privateWords(isWide(this.words), 2 * (this.length + words))
       grown.set(this.words.subarray(0, this.length))

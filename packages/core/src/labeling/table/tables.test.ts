@@ -5,7 +5,7 @@ import { GRANTED, TableFull, USED } from "./arena.ts"
 import { batchesSince, type GlobalTable, makeGlobalTable, makeRoom, restoreBatches } from "./global-table.ts"
 import { appendLocal, localStart, localWords, makeLocalTable } from "./local-table.ts"
 import { nextHeader, RowBatchWriter } from "./row-batch.ts"
-import { RowStage } from "./row-stage.ts"
+import { RowRoom } from "./row-room.ts"
 
 const ROWS = 12
 const emptyRows = () => Array.from({ length: ROWS }, (): number[] => [])
@@ -46,26 +46,20 @@ describe.each([false, true])("with distances past 31 bits: %s", (wide) => {
       }
     }))
 
-  test("staged rows reach the table, also with gaps between them and past the stage's size", () => {
+  test("a thread's rows never overlap, waste little, and take no new memory after a rewind", () => {
     const table = globalTable()
-    const stage = new RowStage(table)
-    const model = emptyRows()
-    for (const [row, count] of [
-      [3, 2],
-      [4, 0],
-      [5, 9000],
-      [6, 9000],
-      [0, 1],
-      [10, 20_000],
-      [11, 3],
-    ]) {
-      model[row] = Array.from({ length: 2 * count }, (_, word) => far + row + word)
-      const at = stage.open(row, count)
-      stage.words.set(model[row], at)
-    }
-    stage.flush()
-    stage.flush()
-    expect(rowsOf(table).map(String)).toEqual(model.map(String))
+    const room = new RowRoom(table)
+    const counts = [2, 0, 9000, 1, 9000, 20_000, ...Array.from({ length: 2000 }, (_, at) => at % 7)]
+    const starts = counts.map((count) => room.open(count))
+    for (const [at, start] of starts.entries()) table.entries.fill(far + at, start, start + 2 * counts[at])
+    const isWhole = (start: number, at: number) =>
+      table.entries.subarray(start, start + 2 * counts[at]).every((word) => word === far + at)
+    expect(starts.every(isWhole)).toBe(true)
+    const used = table.counters[USED]
+    expect(used).toBeLessThan(1.3 * counts.reduce((sum, count) => sum + count))
+    room.rewind()
+    for (const count of counts) room.open(count)
+    expect(table.counters[USED]).toBe(used)
   })
 
   test("a local row keeps its entries as it moves, and a reader's old view stays whole", () => {

@@ -1,0 +1,86 @@
+import { appendFileSync, readFileSync, rmSync, writeFileSync } from "node:fs"
+import { join } from "node:path"
+import type { BuildReport } from "@hublabel/actors"
+import { type Graph, parseGraph, seededRandom } from "@hublabel/core"
+import { type Bench, HUBLABEL } from "../support/bench.ts"
+import { mebibytes, paragraphs, ratio, table, time, whole } from "../support/markdown.ts"
+import { measure, succeeded } from "../support/measure.ts"
+import { busiestSeconds, heldShare } from "./scaling.ts"
+
+const COPIES = 10
+const NODES = 4
+/** Roads between one copy and the next. */
+const CROSSINGS = 16
+/** The limit is this share of what one machine took. */
+const MEMORY_SHARE = 0.85
+
+/** Writes copies of a symmetric graph in a row, as an edge list. Each one's last vertices meet the next one's first. */
+function writeCopies({ vertexCount, offsets, heads, weights }: Graph, path: string): void {
+  const random = seededRandom(1)
+  const nearBorder = (): number => Math.floor((random() * vertexCount) / 200)
+  writeFileSync(path, "")
+  for (let copy = 0, first = 0; copy < COPIES; copy++, first += vertexCount) {
+    const lines: string[] = []
+    for (let vertex = 0; vertex < vertexCount; vertex++) {
+      for (let arc = offsets[vertex]; arc < offsets[vertex + 1]; arc++) {
+        if (vertex < heads[arc]) lines.push(`${first + vertex} ${first + heads[arc]} ${weights[arc]}\n`)
+      }
+    }
+    for (let road = 0; copy > 0 && road < CROSSINGS; road++)
+      lines.push(`${first - 1 - nearBorder()} ${first + nearBorder()} ${weights[0]}\n`)
+    appendFileSync(path, lines.join(""))
+  }
+}
+
+/** Ten copies of the largest graph, with no order given: on one machine, and on nodes with too little memory for that. */
+export async function run(bench: Bench): Promise<string> {
+  const graph = join(bench.scratch, "continent.txt")
+  writeCopies(parseGraph(readFileSync(await bench.graph(bench.largeGraph))).graph, graph)
+  const build = (...flags: string[]): ReturnType<typeof measure> => {
+    rmSync(bench.output, { recursive: true, force: true })
+    return measure([
+      ...HUBLABEL,
+      "build",
+      graph,
+      "--undirected",
+      "-o",
+      bench.output,
+      "--threads=1",
+      "--no-checkpoint",
+      "--json",
+      ...flags,
+    ])
+  }
+  const alone: BuildReport = JSON.parse(succeeded(await build()).stdout)
+  const limit = `--max-memory=${Math.ceil((MEMORY_SHARE * alone.nodes[0].peakMemoryBytes) / 2 ** 20)}M`
+  const refused = await build(limit)
+  if (!refused.stderr.includes("Raise --max-memory")) throw new Error(`One machine did not refuse ${limit}.`)
+  const cluster: BuildReport = JSON.parse(succeeded(await build(limit, `--nodes=${NODES}`)).stdout)
+  if (cluster.digest !== alone.digest) throw new Error("The cluster's digest is not the machine's.")
+  const verdict = succeeded(await measure([...HUBLABEL, "verify", bench.output, "--samples=2"])).stdout.trim()
+  const peakOf = ({ nodes }: BuildReport): string => mebibytes(Math.max(...nodes.map((node) => node.peakMemoryBytes)))
+  return paragraphs(
+    table(
+      [
+        `${whole(alone.vertices)} vertices, ${whole(alone.labels)} labels`,
+        "Busiest node's CPU",
+        "Peak memory",
+        "Labels held",
+        "Received",
+        "Barriers",
+      ],
+      [
+        ["One machine", time(busiestSeconds(alone)), peakOf(alone), heldShare(alone), "–", "–"],
+        [
+          `${NODES} nodes, \`${limit}\``,
+          `${time(busiestSeconds(cluster))}, **${ratio(busiestSeconds(alone), busiestSeconds(cluster))}**`,
+          peakOf(cluster),
+          heldShare(cluster),
+          mebibytes(Math.max(...cluster.nodes.map((node) => node.receivedBytes))),
+          cluster.nodes[0].collectives,
+        ],
+      ],
+    ),
+    `One machine refuses it under that limit. \`verify\` on the shards: ${verdict}.`,
+  )
+}
