@@ -1,18 +1,19 @@
-import { appendFileSync, readFileSync, rmSync, writeFileSync } from "node:fs"
+import { appendFileSync, readFileSync, rmSync, statSync, writeFileSync } from "node:fs"
 import { join } from "node:path"
 import type { BuildReport } from "@hublabel/actors"
 import { type Graph, parseGraph, seededRandom } from "@hublabel/core"
+import * as Effect from "effect/Effect"
 import { type Bench, HUBLABEL } from "../support/bench.ts"
 import { mebibytes, paragraphs, ratio, table, time, whole } from "../support/markdown.ts"
 import { measure, succeeded } from "../support/measure.ts"
+import { startReady } from "../support/start-ready.ts"
 import { busiestSeconds, heldShare } from "./scaling.ts"
 
 const COPIES = 10
 const NODES = 4
+const SERVED_PAIRS = 10
 /** Roads between one copy and the next. */
 const CROSSINGS = 16
-/** The limit is this share of what one machine took. */
-const MEMORY_SHARE = 0.85
 
 /** Writes copies of a symmetric graph in a row, as an edge list. Each one's last vertices meet the next one's first. */
 function writeCopies({ vertexCount, offsets, heads, weights }: Graph, path: string): void {
@@ -31,6 +32,28 @@ function writeCopies({ vertexCount, offsets, heads, weights }: Graph, path: stri
     appendFileSync(path, lines.join(""))
   }
 }
+
+/** Returns the number of pairs on which the service and the shards on disk agree, which must be all. */
+const serveAndAsk = Effect.fnUntraced(function* (bench: Bench, vertices: number) {
+  const said = yield* startReady([
+    ...HUBLABEL,
+    "serve",
+    bench.output,
+    "--name=continent",
+    "--mode=qfdl",
+    `--nodes=${NODES}`,
+  ])
+  const random = seededRandom(2)
+  const vertex = (): number => Math.floor(random() * vertices)
+  const pairs = Array.from({ length: SERVED_PAIRS }, () => [String(vertex()), String(vertex())])
+  for (const pair of pairs) {
+    const ask = (...target: string[]): Effect.Effect<string> =>
+      Effect.promise(async () => succeeded(await measure([...HUBLABEL, "query", ...target, ...pair])).stdout)
+    const answer = yield* ask("continent", `--nats=${/nats:\/\/[\d.:]+/.exec(said)?.[0]}`)
+    if (answer !== (yield* ask(bench.output))) throw new Error(`The service is wrong for ${pair.join(" to ")}.`)
+  }
+  return pairs.length
+})
 
 /** Ten copies of the largest graph, with no order given: on one machine, and on nodes with too little memory for that. */
 export async function run(bench: Bench): Promise<string> {
@@ -52,12 +75,15 @@ export async function run(bench: Bench): Promise<string> {
     ])
   }
   const alone: BuildReport = JSON.parse(succeeded(await build()).stdout)
-  const limit = `--max-memory=${Math.ceil((MEMORY_SHARE * alone.nodes[0].peakMemoryBytes) / 2 ** 20)}M`
+  // What one machine took, less half of its index.
+  const limitBytes = alone.nodes[0].peakMemoryBytes - statSync(bench.output).size / 2
+  const limit = `--max-memory=${Math.ceil(limitBytes / 2 ** 20)}M`
   const refused = await build(limit)
   if (!refused.stderr.includes("Raise --max-memory")) throw new Error(`One machine did not refuse ${limit}.`)
   const cluster: BuildReport = JSON.parse(succeeded(await build(limit, `--nodes=${NODES}`)).stdout)
   if (cluster.digest !== alone.digest) throw new Error("The cluster's digest is not the machine's.")
   const verdict = succeeded(await measure([...HUBLABEL, "verify", bench.output, "--samples=2"])).stdout.trim()
+  const served = await Effect.runPromise(Effect.scoped(serveAndAsk(bench, alone.vertices)))
   const peakOf = ({ nodes }: BuildReport): string => mebibytes(Math.max(...nodes.map((node) => node.peakMemoryBytes)))
   return paragraphs(
     table(
@@ -81,6 +107,6 @@ export async function run(bench: Bench): Promise<string> {
         ],
       ],
     ),
-    `One machine refuses it under that limit. \`verify\` on the shards: ${verdict}.`,
+    `One machine refuses it under that limit. \`verify\` on the shards: ${verdict}. Served by QFDL on ${NODES} nodes, ${served} random pairs equal those read from the shards.`,
   )
 }

@@ -1,8 +1,6 @@
 // The paper's query table from real `hublabel serve` processes, and what the service costs over its yardsticks.
-import { execFileSync, spawn } from "node:child_process"
-import { once } from "node:events"
+import { execFileSync } from "node:child_process"
 import { join } from "node:path"
-import { createInterface } from "node:readline"
 import { connectNats, type Nats, privateServer } from "@hublabel/actors"
 import { idOf, seededRandom } from "@hublabel/core"
 import {
@@ -19,6 +17,7 @@ import * as Effect from "effect/Effect"
 import type * as Scope from "effect/Scope"
 import { HUBLABEL } from "../support/bench.ts"
 import { type Cell, mebibytes, paragraphs, ratio, table } from "../support/markdown.ts"
+import { startReady } from "../support/start-ready.ts"
 
 const NODES = 3
 const BATCH_PAIRS = 1_000_000
@@ -54,20 +53,7 @@ const micros = (ms: number): string => `${(1000 * ms).toFixed(0)} µs`
 const millis = (ms: number): string => `${ms.toFixed(1)} ms`
 const rate = (ms: ReadonlyArray<number>): string => `${(BATCH_PAIRS / median(ms) / 1000).toFixed(2)} M/s`
 
-/** Runs a program for the life of the scope. Gives the process ids that it has named when it says that it is ready. */
-const startReady = Effect.fnUntraced(function* ([program, ...args]: ReadonlyArray<string>) {
-  const child = spawn(program, args, { stdio: ["ignore", "ignore", "pipe"] })
-  const closed = once(child, "close")
-  yield* Effect.addFinalizer(() => Effect.promise(() => (child.kill("SIGTERM") ? closed : Promise.resolve([]))))
-  return yield* Effect.callback<string[], Error>((resume) => {
-    let said = ""
-    createInterface({ input: child.stderr }).on("line", (line) => {
-      said += `${line}\n`
-      if (line.startsWith("Ready: ")) resume(Effect.succeed([...said.matchAll(/\(pid (\d+)\)/g)].map(([, pid]) => pid)))
-    })
-    child.once("close", () => resume(Effect.fail(new Error(`${args.join(" ")} ended early:\n${said}`))))
-  })
-})
+const pidsIn = (said: string): string[] => [...said.matchAll(/\(pid (\d+)\)/g)].map(([, pid]) => pid)
 
 const residentBytes = (pid: string): number =>
   1024 * Number(execFileSync("ps", ["-o", "rss=", "-p", pid], { encoding: "utf8" }))
@@ -101,7 +87,7 @@ const measureAll = Effect.fnUntraced(function* (path: string): Effect.fn.Return<
 
   const measureMode = Effect.fnUntraced(function* (mode: Mode, nodes: number) {
     const name = `${mode}-${nodes}`
-    const pids = yield* startReady([
+    const said = yield* startReady([
       ...HUBLABEL,
       "serve",
       path,
@@ -114,6 +100,7 @@ const measureAll = Effect.fnUntraced(function* (path: string): Effect.fn.Return<
       "--nats",
       url,
     ])
+    const pids = pidsIn(said)
     const idleBytes = Math.max(...pids.map(residentBytes))
     const remote = inGraphUnits(yield* remoteIndex(nats, name))
     const [single, echo] = yield* race(

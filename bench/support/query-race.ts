@@ -9,7 +9,7 @@ import { type Graph, idOf, labelBytes, MinHeap, seededRandom } from "@hublabel/c
 import * as Effect from "effect/Effect"
 import { importBuild, MATRIX_SIDES, NEAREST_TARGETS, type Work } from "./query-contender.ts"
 
-const ROUNDS = 7
+const ROUNDS = 8
 const CACHED_PAIRS = 100_000
 const NEAR_PAIRS = 10_000
 const DIJKSTRA_RANKS = [16, 128, 1024]
@@ -72,7 +72,9 @@ async function race(args: string[], onlyPairs: boolean): Promise<Array<Record<st
     for (const [event, [name, work, idsAQuery, input]] of events.entries()) {
       const asked = input()
       const results = new Set<number>()
-      for (const [at, works] of contenders.entries()) {
+      // Whoever comes second finds the questions in the cache, so they take turns at that.
+      const inTurn = [...contenders.entries()]
+      for (const [at, works] of round % 2 === 0 ? inTurn : inTurn.reverse()) {
         // Otherwise whoever comes first collects the matrices of the last event.
         globalThis.gc?.()
         const start = performance.now()
@@ -82,7 +84,10 @@ async function race(args: string[], onlyPairs: boolean): Promise<Array<Record<st
       if (results.size > 1) throw new Error(`The contenders disagree on ${name}.`)
     }
   }
-  const median = (all: number[]): number => all.sort((a, b) => a - b)[all.length >> 1]
+  const median = (all: number[]): number => {
+    all.sort((a, b) => a - b)
+    return (all[ROUNDS / 2 - 1] + all[ROUNDS / 2]) / 2
+  }
   return times.map((its) => Object.fromEntries(events.map(([name], event) => [name, median(its[event])])))
 }
 

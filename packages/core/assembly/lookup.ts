@@ -31,6 +31,10 @@ let plane: usize = 0
 /** The slot that this thread had last, which no other thread is likely to want. */
 let slot: usize = 0
 
+/** The tail that is in the first planes since the slot was taken. A search for the nearest asks for one again and again. */
+let decodedRow: usize = 0
+let decodedEnd: usize = 0
+
 /** Exported so that no compiler drops the loads that feed it. */
 export let touched: u32 = 0
 
@@ -71,6 +75,7 @@ export function attachSlots(
 
 /** Takes a scratch slot, and returns where its pairs go. Slots are held for microseconds, so waiting is short. */
 export function lock(): usize {
+  decodedRow = <usize>-1
   if (!shared) return slot + LINE_BYTES
   while (atomic.xchg<u32>(slot, 1) !== 0) slot = slot + slotBytes < slotsEnd ? slot + slotBytes : slots
   return slot + LINE_BYTES
@@ -154,7 +159,9 @@ function merge(outRow: usize, inRow: usize, isWide: bool): u64 {
   const gap = plane
   let a = slot + planesAt
   let b = a + 3 * gap
-  const endA = inline.always(decode(inline.always(tailOf(outRow)), a, gap, isWide))
+  if (outRow !== decodedRow) decodedEnd = inline.always(decode(inline.always(tailOf(outRow)), a, gap, isWide))
+  decodedRow = outRow
+  const endA = decodedEnd
   const endB = inline.always(decode(inline.always(tailOf(inRow)), b, gap, isWide))
   v128.store(endA, i32x4.splat(-1))
   v128.store(endB, i32x4.splat(-2))

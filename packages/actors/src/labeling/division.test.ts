@@ -114,10 +114,7 @@ test("regions change hands only when a node would run out, and then so that all 
       100,
     )
   expect(step([1000, 700, 1300])).toEqual({ time: 10_000 / 3, handovers: [] })
-  expect(step([0, 900, 2100]).handovers).toEqual([
-    { from: 2, to: 0, vertices: 1000 },
-    { from: 2, to: 1, vertices: 100 },
-  ])
+  expect(step([0, 900, 2100]).handovers).toEqual([{ from: 2, to: 0, vertices: 1000 }])
   expect(step([0, 0, 12]).handovers).toEqual([])
-  expect(step([100, 100, 700], [1, 1, 0.25]).handovers.map(({ vertices }) => vertices)).toEqual([300, 300])
+  expect(step([0, 0, 900], [1, 1, 0.25]).handovers.map(({ vertices }) => vertices)).toEqual([400, 400])
 })

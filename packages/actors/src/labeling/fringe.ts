@@ -37,13 +37,14 @@ export interface Fringe {
 const PIECES_PER_THREAD = 64
 /** Checkpoints, progress and handovers wait for the end of a step, which gives a thread this much work at most. */
 const MAX_STEP_WORK = 50_000_000
-/** The first step is short, and shows what a vertex costs. The last one takes what is left of this share. */
-const FIRST_WORK_PER_VERTEX = 24
-const LAST_SHARE = 1 / 8
+/** The first step shows what a vertex costs, and must outlast the upper rows. It reads this many rows for each vertex. */
+const FIRST_ROWS_PER_VERTEX = 5
+/** The last one takes what is left of this share. */
+const LAST_SHARE = 1 / 14
 /** The nodes ask each other for about this many labels at a time. */
 const FETCHED_LABELS = 1 << 20
 /** What a handover costs, with the rows above it that the taker derives again. */
-const HANDOVER_WORK = 400_000
+const HANDOVER_WORK = 150_000
 
 /**
  * Derives the fringe by vertex: each node labels its region, and whatever lies above it, from whole rows of the core.
@@ -141,7 +142,10 @@ export const labelFringe = Effect.fnUntraced(function* (
 
   // In a step, each node works for about the same time.
   let step: Step = {
-    time: Math.min(MAX_STEP_WORK * threads, (FIRST_WORK_PER_VERTEX * total) / peers.nodes),
+    time: Math.min(
+      MAX_STEP_WORK * threads,
+      (FIRST_ROWS_PER_VERTEX * labelsPerSlot(labeling) * (fringe.hasWholeCore ? 1 : peers.nodes) * total) / peers.nodes,
+    ),
     handovers: [],
   }
   for (let isFirst = true; ; isFirst = false) {
@@ -174,6 +178,10 @@ export const labelFringe = Effect.fnUntraced(function* (
   }
 })
 
+/** Of the core, on this node. */
+const labelsPerSlot = ({ hierarchy: { coreSize, sides }, global }: Labeling): number =>
+  (global.bounds[2 * coreSize * sides - 1] ?? 0) / 2 / Math.max(1, coreSize)
+
 function joined(arrays: ReadonlyArray<Int32Array>): Int32Array {
   const whole = new Int32Array(sum(arrays.map(({ length }) => length)))
   arrays.reduce((at, array) => {
@@ -203,9 +211,7 @@ const fetchRows = Effect.fnUntraced(function* (
   footing: Footing,
   slots: Int32Array,
 ): Effect.fn.Return<void, BuildFailure> {
-  const { bounds } = labeling.global
-  const ownLabels = (bounds[2 * labeling.hierarchy.coreSize * labeling.hierarchy.sides - 1] ?? 0) / 2
-  const all = yield* peers.allGather({ slots, perSlot: ownLabels / Math.max(1, labeling.hierarchy.coreSize) })
+  const all = yield* peers.allGather({ slots, perSlot: labelsPerSlot(labeling) })
   const atOnce = Math.ceil(FETCHED_LABELS / (1 + sum(all.map(({ perSlot }) => perSlot))))
   for (let first = 0; all.some((each) => first < each.slots.length); first += atOnce) {
     const parts = yield* peers.allToAll(

@@ -2,7 +2,7 @@ import { expect, test } from "vitest"
 import { forSeeds } from "../../testing/labeling.ts"
 import { chunkOf, entriesOf, plainRow } from "../../testing/rows.ts"
 import { seededRandom } from "../support/random.ts"
-import { decodeRow, mostRowBytes, viewOf } from "./compact-rows.ts"
+import { decodeRow, findInRow, mostRowBytes, viewOf } from "./compact-rows.ts"
 import { Entries } from "./entries.ts"
 import { joinChunks, PortionCutter } from "./portion.ts"
 
@@ -47,6 +47,10 @@ test("rows come back whole with gaps and distances of every width, and lengths a
     expect(decoded(chunk)).toEqual(rows)
     for (const [at, row] of rows.entries()) {
       expect(chunk.ends[at] - (chunk.ends[at - 1] ?? 0)).toBeLessThanOrEqual(mostRowBytes(row.length))
+      const find = (hub: number) => findInRow(viewOf(chunk.bytes), chunk.ends[at - 1] ?? 0, hub)
+      const last = row.slice(-20)
+      expect(last.map(([hub]) => [hub, find(hub)])).toEqual(last)
+      expect(find((last.at(-1)?.[0] ?? 0) + 1)).toBe(Infinity)
     }
   }))
 

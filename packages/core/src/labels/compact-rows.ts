@@ -26,8 +26,8 @@ export const mostRowBytes = (count: number): number => 5 + 13 * count
 
 const maskOf = (width: number): number => (width === 32 ? -1 : (1 << width) - 1)
 
-/** Appends the row at `start` to `into`, at least as far as `lastHub`. Returns where it stopped reading. */
-export function decodeRow(view: DataView, start: number, into: Entries, lastHub = 0x7fffffff): number {
+/** Appends the row at `start` to `into`. Returns its end. */
+export function decodeRow(view: DataView, start: number, into: Entries): number {
   let at = start
   let count = 0
   for (let shift = 0, byte = 128; byte >= 128; shift += 7) {
@@ -38,7 +38,7 @@ export function decodeRow(view: DataView, start: number, into: Entries, lastHub 
   const { hubs, distances } = into
   const end = into.length + count
   let first = into.length
-  for (let hub = -1; first < end && hub < lastHub; ) {
+  for (let hub = -1; first < end; ) {
     const last = Math.min(end, first + GROUP_ENTRIES)
     const gapWidth = view.getUint8(at)
     const width = view.getUint8(at + 1)
@@ -63,6 +63,36 @@ export function decodeRow(view: DataView, start: number, into: Entries, lastHub 
   }
   into.length = first
   return at
+}
+
+const numberAt = (view: DataView, run: number, index: number, width: number): number =>
+  (view.getInt32(run + ((index * width) >> 3), true) >> ((index * width) & 7)) & maskOf(width)
+
+/** The distance that the row at `start` has for a hub, or `Infinity`. It unpacks no other. */
+export function findInRow(view: DataView, start: number, wanted: number): number {
+  let at = start
+  let left = 0
+  for (let shift = 0, byte = 128; byte >= 128; shift += 7) {
+    byte = view.getUint8(at++)
+    left |= (byte & 127) << shift
+  }
+  for (let hub = -1; left > 0; left -= GROUP_ENTRIES) {
+    const count = Math.min(left, GROUP_ENTRIES)
+    const gapWidth = view.getUint8(at)
+    const width = view.getUint8(at + 1)
+    const lowWidth = Math.min(width, 32)
+    const lows = at + 2 + ((count * gapWidth + 7) >> 3)
+    const highs = lows + ((count * lowWidth + 7) >> 3)
+    for (let entry = 0; entry < count; entry++) {
+      hub += 1 + numberAt(view, at + 2, entry, gapWidth)
+      if (hub < wanted) continue
+      if (hub > wanted) return Infinity
+      const low = numberAt(view, lows, entry, lowWidth) >>> 0
+      return width > 32 ? low + HIGH_WORD * numberAt(view, highs, entry, width - 32) : low
+    }
+    at = highs + ((count * (width - lowWidth) + 7) >> 3)
+  }
+  return Infinity
 }
 
 const gaps = new Int32Array(GROUP_ENTRIES)

@@ -1,4 +1,4 @@
-import { decodeRow } from "./compact-rows.ts"
+import { decodeRow, findInRow } from "./compact-rows.ts"
 import { Entries } from "./entries.ts"
 import { type Labels, type Lanes, SIGNATURE_BYTES, WIDE_SUM_BITS } from "./labels.ts"
 import { type LookupKernel, tryLookupKernel } from "./lookup-kernel.ts"
@@ -75,8 +75,8 @@ export class RowReader {
     return into
   }
 
-  private readTail(row: number, into: Entries, lastHub?: number): Entries {
-    decodeRow(this.view, this.labels.tailsAt + this.labels.tailStarts[row], into, lastHub)
+  private readTail(row: number, into: Entries): Entries {
+    decodeRow(this.view, this.labels.tailsAt + this.labels.tailStarts[row], into)
     return into
   }
 
@@ -87,9 +87,7 @@ export class RowReader {
       const lane = this.headOf(row) + (place >> 16)
       return this.tagAt(lane) === (place & 0xffff) ? this.distanceAt(lane) : Infinity
     }
-    const { hubs, distances, length } = this.readTail(row, this.scratch.clear(), hub)
-    for (let at = length - 1; at >= 0 && hubs[at] >= hub; at--) if (hubs[at] === hub) return distances[at]
-    return Infinity
+    return findInRow(this.view, this.labels.tailsAt + this.labels.tailStarts[row], hub)
   }
 
   /** The paper's query: the least sum of distances over the hubs that two rows share. It leaves that hub in `via`. */
