@@ -14,6 +14,7 @@ import { SimdSearch } from "./labeling/simd-search.ts"
 import { Sweeper } from "./labeling/sweep.ts"
 import { localWords } from "./labeling/table/local-table.ts"
 import { type RowBatch, RowBatchWriter } from "./labeling/table/row-batch.ts"
+import { commitSwept, countSwept, type SweptLabels } from "./labeling/table/swept-labels.ts"
 import { thinRow } from "./labeling/thin.ts"
 import { adoptRow, forEachHeader, judgeRow, type NewLabels, strikeRow } from "./labeling/verdicts.ts"
 import { type Sampling, sampleTrees } from "./order/sample-trees.ts"
@@ -61,13 +62,14 @@ export class TreeKernels {
   }
 
   /** Counts each row's new labels, after cleaning if it `cleans`. Returns those of the first `sharedHubs`. */
-  clean(rows: Claims, cleans: boolean, sharedHubs: number): RowBatch {
+  clean(rows: Claims, cleans: boolean, sharedHubs: number, swept: ReadonlyArray<SweptLabels> = []): RowBatch {
     const { labeling } = this
     forEachSlice(rows, (first, end) => {
       for (let row = first; row < end; row++) {
         labeling.local.kept[row] = cleans ? cleanRow(labeling, this.label, row) : localWords(labeling.local, row) / 2
         if (sharedHubs > 0) shareRow(labeling, row, sharedHubs, this.outbox)
       }
+      for (const labels of swept) countSwept(labeling, labels, first, end, sharedHubs, this.outbox)
     })
     return this.outbox.take()
   }
@@ -99,8 +101,11 @@ export class TreeKernels {
     forEachHeader(newLabels.batch, words, (header) => adoptRow(this.labeling, newLabels, commonHubs, header))
   }
 
-  commit(rows: Claims): void {
-    forEachSlice(rows, (first, end) => commitRows(this.labeling, first, end))
+  commit(rows: Claims, swept: ReadonlyArray<SweptLabels> = []): void {
+    forEachSlice(rows, (first, end) => {
+      commitRows(this.labeling, first, end)
+      for (const labels of swept) commitSwept(this.labeling, labels, first, end)
+    })
   }
 
   thin(rows: Claims, hand: Hand, topHubs: number): Int32Array {

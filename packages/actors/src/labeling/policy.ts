@@ -39,6 +39,8 @@ export interface Policy {
 const DEFAULT_ALPHA = 4
 const DEFAULT_PSI = 100
 const MAX_ALPHA = 32
+/** A swept label waits for its commit in a quarter of an entry, and no row has slack. */
+const SWEEP_ALPHA = 8 * MAX_ALPHA
 
 /** With fewer, the first trees make too few redundant labels to pay for warming up a second kernel. */
 const PLANT_FROM_THREADS = 4
@@ -51,7 +53,7 @@ export function policyOf(
   const synchronize = nodes > 1 ? "beta" : "alpha"
   const gll: Plan = { kernel: "pruned", synchronize, alpha: alpha ?? DEFAULT_ALPHA, cleans: true }
   const plant: Plan = { ...gll, kernel: "plant", cleans: false }
-  const sweep: Plan = { ...plant, kernel: "sweep", alpha: alpha ?? MAX_ALPHA }
+  const sweep: Plan = { ...plant, kernel: "sweep", alpha: alpha ?? SWEEP_ALPHA }
   const always = (first: Plan): Policy => ({ first, next: (plan) => plan })
   const switchAbove = (threshold: number, plan: Plan, { explored, labels }: Outcome): Plan =>
     explored > threshold * labels ? { ...plan, kernel: "pruned", cleans: true } : plan
@@ -71,7 +73,7 @@ export function policyOf(
           : gll,
       next: (plan, outcome) => {
         if (plan.common) return { ...plan, common: outcome.mayStayCommon }
-        const threshold = psi ?? breakEvenPsi(outcome, nodes, plan.kernel)
+        const threshold = psi ?? breakEvenPsi(outcome, nodes)
         const next = switchAbove(threshold, plan, outcome)
         return { ...next, alpha: alpha ?? balancedAlpha(plan, outcome), sweepPsi: threshold }
       },
@@ -84,11 +86,10 @@ export function policyOf(
  * The Ψ at which PLaNT stops paying. A pruned tree explores about one vertex a label but scans a label for each, and
  * on a cluster it also sends its labels to every node to be judged.
  */
-function breakEvenPsi({ averageLabelSize }: Outcome, nodes: number, kernel: TreeKernel): number {
+function breakEvenPsi({ averageLabelSize }: Outcome, nodes: number): number {
   const alone = 1 + averageLabelSize / 64
   if (nodes === 1) return alone
-  // Nodes cannot end a superstep early, and the next one of sweeps would have many times this one's Ψ.
-  return kernel === "sweep" ? alone / 5 : alone * (4 + nodes)
+  return alone * (4 + nodes)
 }
 
 /** Cleaning costs more with long supersteps and committing with short ones, so α moves toward where they are equal. */

@@ -86,15 +86,16 @@ export function superstepBarrier(node: Node, setup: BarrierSetup): Actor<RpcGrou
       crew.all((worker) => worker.Grow({ growth })),
     )
     const parts = yield* journal.timed("grow", Effect.raceFirst(trees, Effect.forever(Effect.delay(report, 250))))
-    const total = (of: keyof Grown): number => parts.reduce((sum, part) => sum + part[of], 0)
-    return { labels: total("labels"), explored: total("explored"), end: claimedUpTo() }
+    const total = (of: "labels" | "explored"): number => parts.reduce((sum, part) => sum + part[of], 0)
+    const swept = parts.flatMap((part) => part.swept).sort((a, b) => a.hubs[0] - b.hubs[0])
+    return { labels: total("labels"), explored: total("explored"), swept, end: claimedUpTo() }
   })
 
   const superstep = Effect.fn("hublabel.superstep")(function* (): Effect.fn.Return<void, BuildFailure> {
     const { kernel, cleans, common } = pacer.plan
     const { rooted } = position
     const { held, spare } = yield* table.Usage()
-    const { labels, explored, end } = yield* grow(pacer.next(position, shares.hand, held, elapsedMillis()), held)
+    const { labels, explored, swept, end } = yield* grow(pacer.next(position, shares.hand, held, elapsedMillis()), held)
     yield* Effect.annotateCurrentSpan({ kernel, firstRoot: rooted, trees: end - rooted, labels, explored })
     yield* Effect.all([Metric.update(grownLabels, labels), Metric.update(exploredVertices, explored)])
 
@@ -105,7 +106,7 @@ export function superstepBarrier(node: Node, setup: BarrierSetup): Actor<RpcGrou
     const sharedHubs = judged ? EVERY_HUB : sharesCommon ? commonHubs : 0
     const outboxes = yield* journal.timed(
       "clean",
-      crew.share(0, coreSize * sides, (worker, claims) => worker.Clean({ claims, cleans, sharedHubs })),
+      crew.share(0, coreSize * sides, (worker, claims) => worker.Clean({ claims, cleans, sharedHubs, swept })),
     )
 
     const { grow: growMillis, clean: cleanMillis, commit: commitMillis } = journal.lastMillis
@@ -121,7 +122,7 @@ export function superstepBarrier(node: Node, setup: BarrierSetup): Actor<RpcGrou
       yield* journal.timed("exchange", inMemory(table, adopt))
     }
 
-    const commit = crew.share(0, coreSize * sides, (worker, claims) => worker.Commit({ claims }))
+    const commit = crew.share(0, coreSize * sides, (worker, claims) => worker.Commit({ claims, swept }))
     const committed = yield* journal.timed("commit", Effect.tap(table.Seal(), commit))
     position.rooted = end
     pacer.learn(end - rooted, notes, isAllCommon())

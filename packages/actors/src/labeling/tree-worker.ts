@@ -20,6 +20,7 @@ import {
   type Sample,
   type Sampling,
   type SpotCheck,
+  type SweptLabels,
   spotCheck,
   TableFull,
   TreeKernels,
@@ -40,6 +41,7 @@ const hand = opaque<Hand>()
 const newLabels = opaque<NewLabels>()
 const elimination = opaque<Elimination>()
 const region = opaque<Region>()
+const swept = opaque<ReadonlyArray<SweptLabels>>()
 const numbers = opaque<Int32Array>()
 
 /** One message a phase. Within a phase the workers share out the work through `Claims`. */
@@ -58,13 +60,13 @@ const protocol = RpcGroup.make(
   Rpc.make("Choose", { payload: { sample: opaque<Sample>() }, success: numbers }),
   Rpc.make("Grow", { payload: { growth: opaque<Growth>() }, success: opaque<Grown>(), error: OutOfRoom }),
   Rpc.make("Clean", {
-    payload: { claims, cleans: Schema.Boolean, sharedHubs: Schema.Int },
+    payload: { claims, cleans: Schema.Boolean, sharedHubs: Schema.Int, swept },
     success: opaque<RowBatch>(),
   }),
   Rpc.make("Judge", { payload: { newLabels, claims } }),
   Rpc.make("Strike", { payload: { newLabels, claims } }),
   Rpc.make("Adopt", { payload: { newLabels, claims, commonHubs: Schema.Int }, error: OutOfRoom }),
-  Rpc.make("Commit", { payload: { claims } }),
+  Rpc.make("Commit", { payload: { claims, swept } }),
   Rpc.make("DeriveUpper", { payload: { region, claims }, error: OutOfRoom }),
   Rpc.make("DerivePieces", { payload: { region, claims, maxWork: Schema.Finite }, error: OutOfRoom }),
   Rpc.make("SpotCheck", {
@@ -128,11 +130,11 @@ const handlers = protocol.toLayer(
       Sample: ({ sampling }) => run(() => kernels.sample(sampling)),
       Choose: ({ sample }) => run(() => chooseHubs(sample)),
       Grow: ({ growth }) => allocating(() => kernels.grow(growth)),
-      Clean: ({ claims, cleans, sharedHubs }) => run(() => kernels.clean(claims, cleans, sharedHubs)),
+      Clean: ({ claims, cleans, sharedHubs, swept }) => run(() => kernels.clean(claims, cleans, sharedHubs, swept)),
       Judge: ({ newLabels, claims }) => run(() => kernels.judge(newLabels, claims)),
       Strike: ({ newLabels, claims }) => run(() => kernels.strike(newLabels, claims)),
       Adopt: ({ newLabels, claims, commonHubs }) => allocating(() => kernels.adopt(newLabels, claims, commonHubs)),
-      Commit: ({ claims }) => run(() => kernels.commit(claims)),
+      Commit: ({ claims, swept }) => run(() => kernels.commit(claims, swept)),
       DeriveUpper: ({ region, claims }) => allocating(() => kernels.deriveUpper(region, claims)),
       DerivePieces: ({ region, claims, maxWork }) => allocating(() => kernels.derivePieces(region, claims, maxWork)),
       SpotCheck: ({ labeled, check }) => run(() => spotCheck(labeled, check)),

@@ -5,6 +5,8 @@ import { prunedDijkstra } from "./pruned-dijkstra.ts"
 import type { SearchSpace } from "./search-space.ts"
 import type { SimdSearch } from "./simd-search.ts"
 import { SWEEP_TREES, type Sweeper } from "./sweep.ts"
+import { USED } from "./table/arena.ts"
+import type { SweptLabels } from "./table/swept-labels.ts"
 
 export type TreeKernel = "pruned" | "plant" | "sweep" | "parapll"
 
@@ -28,6 +30,8 @@ export interface Growth {
 export interface Grown {
   readonly labels: number
   readonly explored: number
+  /** The labels that are in no row of the local table. */
+  readonly swept: ReadonlyArray<SweptLabels>
 }
 
 /** Grows this node's trees. Every root that is claimed is finished, so the superstep is a contiguous range of ranks. */
@@ -61,16 +65,16 @@ export function growTrees(space: SearchSpace, growth: Growth, simd?: SimdSearch)
     exploredAtLastLook = space.explored
     if (performance.now() >= deadline) break
   }
-  return { labels, explored: space.explored }
+  return { labels, explored: space.explored, swept: [] }
 }
 
 /** The same by sweeps. The core is the whole graph, so a root's position is its rank. */
-export function sweepTrees(sweeper: Sweeper, { hierarchy }: Labeling, growth: Growth): Grown {
+export function sweepTrees(sweeper: Sweeper, { hierarchy, local }: Labeling, growth: Growth): Grown {
   const { from, to, counters } = growth.roots
   const deadline = performance.now() + growth.maxMillis
   const { hand } = growth
   const span = hand.length * Math.floor(SWEEP_TREES / Math.max(1, hand.filter(Boolean).length))
-  const grown = { labels: 0, explored: 0 }
+  const grown = { labels: 0, explored: 0, swept: [] as SweptLabels[] }
   for (;;) {
     const start = from + Atomics.add(counters, NEXT, span)
     if (start >= to) return grown
@@ -80,12 +84,14 @@ export function sweepTrees(sweeper: Sweeper, { hierarchy }: Labeling, growth: Gr
     let made = 0
     let explored = 0
     for (let side = 0; side < hierarchy.sides; side++) {
-      made += sweeper.sweep(ranks, side)
+      made += sweeper.sweep(ranks, side, grown.swept)
       explored += sweeper.explored
     }
     grown.labels += made
     grown.explored += explored
     const isFull = Atomics.add(counters, TOTAL, made) + made >= growth.maxLabels
-    if (isFull || explored > growth.maxPsi * made || performance.now() >= deadline) return grown
+    // A sweep of few labels on a large graph takes more room than they do.
+    const isLarge = 4 * local.counters[USED] > growth.maxLabels
+    if (isFull || isLarge || explored > growth.maxPsi * made || performance.now() >= deadline) return grown
   }
 }

@@ -1,10 +1,12 @@
 import { expect, test } from "vitest"
 import { gridGraph, randomGraph, type TestGraph } from "../../testing/graphs.ts"
-import { claims, Example, forSeeds, graphOf, handOf } from "../../testing/labeling.ts"
+import { claims, Example, forSeeds, graphOf, handOf, type Label, pairsOf } from "../../testing/labeling.ts"
 import { expansionOf } from "../graph/expansion.ts"
 import { TreeKernels } from "../tree-kernels.ts"
 import type { Growth } from "./grow.ts"
 import { hasUnitWeights } from "./sweep.ts"
+import { makeRoom } from "./table/global-table.ts"
+import { nextHeader } from "./table/row-batch.ts"
 
 const weighing = (weight: number, graph: TestGraph): TestGraph => ({
   ...graph,
@@ -19,6 +21,19 @@ const sweeps = (from: number, to: number, limits: Partial<Growth> = {}): Growth 
   ...limits,
 })
 
+/** One superstep. Also gives the labels of the top hubs, as they would be sent. */
+function superstep({ labeling, coreRows }: Example, inSimd: boolean, growth: Growth, sharedHubs = 0) {
+  const kernels = new TreeKernels(labeling, inSimd)
+  const { labels, swept } = kernels.grow(growth)
+  const shared = kernels.clean(claims(0, coreRows), false, sharedHubs, swept)
+  makeRoom(labeling.global, labeling.local.kept)
+  kernels.commit(claims(0, coreRows), swept)
+  const sent: Label[] = Array.from({ length: coreRows }, () => [])
+  for (let at = 0; at < shared.length; at = nextHeader(shared, at))
+    sent[shared[at]].push(...pairsOf(shared.subarray(at + 2, nextHeader(shared, at))))
+  return { labels, sent: sent.map((label) => label.sort((a, b) => a[0] - b[0])) }
+}
+
 test.each([true, false])("a node's sweeps give its labels of the definition (in SIMD: %s)", (inSimd) =>
   forSeeds(60, (seed) => {
     // The grids have more than one sweep of roots, and more levels than the kernel holds at once.
@@ -28,17 +43,18 @@ test.each([true, false])("a node's sweeps give its labels of the definition (in 
     ]
     const example = new Example(seed, 0, weighing([1, 7, 2 ** 33, 1][seed % 4], shape))
     const from = seed % 5
-    const { labels } = new TreeKernels(example.labeling, inSimd).grow(sweeps(from, example.order.length, { hand }))
+    const { labels, sent } = superstep(example, inSimd, sweeps(from, example.order.length, { hand }), 9)
     const expected = example.definedCore((hub) => hub >= from && hand[hub % hand.length] === 1)
-    expect(example.localRows()).toEqual(expected)
+    expect(example.globalRows()).toEqual(expected)
+    expect(sent).toEqual(expected.map((label) => label.filter(([hub]) => hub < 9)))
     expect(labels).toBe(expected.flat().length)
   }),
 )
 
 test.each([{ maxLabels: 1 }, { maxPsi: 0 }])("a superstep ends after the sweep that passes %o", (limits) => {
   const example = new Example(1, 0, weighing(1, gridGraph(13, false)))
-  new TreeKernels(example.labeling, true).grow(sweeps(0, 169, limits))
-  expect(example.localRows()).toEqual(example.definedCore((hub) => hub < 128))
+  superstep(example, true, sweeps(0, 169, limits))
+  expect(example.globalRows()).toEqual(example.definedCore((hub) => hub < 128))
 })
 
 test("only equal weights above zero can be swept", () => {

@@ -4,7 +4,7 @@ import { tryKernel, tryWasmMemory, WASM_PAGE_BYTES } from "../support/wasm.ts"
 import { countWork } from "../support/work.ts"
 import { type Labeling, opposite } from "./labeling.ts"
 import type { Hierarchy } from "./peel/hierarchy.ts"
-import { closeLocal, openLocal } from "./table/local-table.ts"
+import { GROUP_VERTICES, roomForSwept, type SweptLabels } from "./table/swept-labels.ts"
 
 export const SWEEP_TREES = 128
 /** The kernel keeps three bits of a label's level, so labels are collected this often. */
@@ -12,12 +12,18 @@ const LEVELS_AT_ONCE = 8
 /** A sweep reads this many arcs in the time that Dijkstra takes for a vertex, which puts its Ψ on PLaNT's scale. */
 const ARCS_PER_EXPLORED = 96
 
+/** The memory starts with room for the codes of so many groups, which are copied out together. */
+const GROUPS_AT_ONCE = 32
+const CODE_BYTES = 2 * SWEEP_TREES * GROUP_VERTICES * GROUPS_AT_ONCE + 64
+
 interface SweepKernel {
   attach(vertices: number, sides: number, bounds: number, heads: number, ranks: number, scratch: number): void
   start(side: number, firstRank: number, arcs: number): void
   addRoot(tree: number, vertex: number, rank: number): void
   advance(level: number): number
   work(): number
+  takeLabelCount(): number
+  collect(firstVertex: number, out: number): number
 }
 
 /** Whether all arcs weigh the same, and more than nothing, so that breadth-first search finds the distances. */
@@ -28,7 +34,7 @@ export function hasUnitWeights({ weights }: Graph): boolean {
 
 /** One thread's memory for sweeps: its copy of the arcs and ranks, and the state of each vertex. */
 export const sweepBytes = ({ coreSize, core }: Hierarchy): number =>
-  core.bounds.byteLength + core.heads.byteLength + 141 * coreSize + WASM_PAGE_BYTES
+  core.bounds.byteLength + core.heads.byteLength + 146 * coreSize + CODE_BYTES + WASM_PAGE_BYTES
 
 /**
  * PLaNTs 128 trees in one breadth-first sweep, on a core of unit weights whose ranks are final. It reads no label, so
@@ -39,9 +45,7 @@ export class Sweeper {
   explored = 0
   private readonly labeling: Labeling
   private readonly kernel: SweepKernel
-  private readonly labels: Int32Array
-  /** The rank of each tree's root. */
-  private readonly hubs = new Int32Array(SWEEP_TREES)
+  private readonly codes: Uint16Array
 
   /** Undefined without WebAssembly SIMD, or past its 4 GiB. */
   static of(labeling: Labeling): Sweeper | undefined {
@@ -52,7 +56,7 @@ export class Sweeper {
 
   private constructor(labeling: Labeling, kernel: SweepKernel, buffer: ArrayBufferLike) {
     const { coreSize, sides, core } = labeling.hierarchy
-    let end = 0
+    let end = CODE_BYTES
     const [bounds, heads, ranks] = [core.bounds, core.heads, labeling.ranking.rankOf].map((array) => {
       const start = end
       new Int32Array(buffer, start).set(array)
@@ -61,15 +65,15 @@ export class Sweeper {
     })
     this.labeling = labeling
     this.kernel = kernel
-    this.labels = new Int32Array(buffer, end, 16 * coreSize)
+    this.codes = new Uint16Array(buffer, 0, CODE_BYTES / 2)
     kernel.attach(coreSize, sides, bounds, heads, ranks, end)
   }
 
-  /** Grows the trees of some ascending ranks. Returns the number of labels. */
-  sweep(ranks: ReadonlyArray<number>, side: number): number {
+  /** Grows the trees of some ascending ranks. Adds their labels to `swept`, and returns how many. Throws `TableFull`. */
+  sweep(ranks: ReadonlyArray<number>, side: number, swept: SweptLabels[]): number {
     const { kernel } = this
     const { hierarchy, ranking } = this.labeling
-    this.hubs.set(ranks)
+    const hubs = Int32Array.from(ranks)
     kernel.start(side, ranks[0], hierarchy.core.heads.length / hierarchy.sides)
     for (const [tree, rank] of ranks.entries()) kernel.addRoot(tree, ranking.slotAt[rank], rank)
     let labels = 0
@@ -77,46 +81,37 @@ export class Sweeper {
       goesOn = kernel.advance(level) !== 0
       const sinceCollected = level % LEVELS_AT_ONCE
       if (goesOn && sinceCollected < LEVELS_AT_ONCE - 1) continue
-      labels += this.collect(opposite(hierarchy.sides, side), level - sinceCollected)
+      const count = kernel.takeLabelCount()
+      if (count === 0) continue
+      swept.push({
+        hubs,
+        side: opposite(hierarchy.sides, side),
+        firstLevel: level - sinceCollected,
+        ...this.collect(count),
+      })
+      labels += count
     }
     this.explored = Math.ceil(kernel.work() / ARCS_PER_EXPLORED)
     countWork(kernel.work())
     return labels
   }
 
-  /** Moves the labels of the levels from `firstLevel` on to the local table, a row at a time and sorted by hub. */
-  private collect(labelSide: number, firstLevel: number): number {
-    const { labels, hubs } = this
+  private collect(count: number): Pick<SweptLabels, "starts" | "codes"> {
     const { local, hierarchy } = this.labeling
-    const { entries } = local
-    const weight = hierarchy.core.weights[0]
-    let total = 0
-    for (let words = 0, row = labelSide; words < labels.length; words += 16, row += hierarchy.sides) {
-      if ((labels[words] | labels[words + 1] | labels[words + 2] | labels[words + 3]) === 0) continue
-      const count =
-        bitsIn(labels[words]) + bitsIn(labels[words + 1]) + bitsIn(labels[words + 2]) + bitsIn(labels[words + 3])
-      let at = openLocal(local, row, count)
-      for (let word = words, firstTree = 0; word < words + 4; word++, firstTree += 32) {
-        const ones = labels[word + 4]
-        const twos = labels[word + 8]
-        const fours = labels[word + 12]
-        for (let trees = labels[word]; trees !== 0; trees &= trees - 1) {
-          const tree = 31 - Math.clz32(trees & -trees)
-          entries[at++] = hubs[firstTree + tree]
-          entries[at++] =
-            weight * (firstLevel + ((ones >> tree) & 1) + 2 * ((twos >> tree) & 1) + 4 * ((fours >> tree) & 1))
-        }
-        labels[word] = 0
+    const groups = Math.ceil(hierarchy.coreSize / GROUP_VERTICES)
+    const { starts, codes } = roomForSwept(local, groups, count)
+    starts[0] = 0
+    for (let group = 0; group < groups; ) {
+      const copied = starts[group]
+      // A copy into shared memory goes byte by byte unless both ends are aligned alike.
+      const skipped = (codes.byteOffset / 2 + copied) % 4
+      let bytes = 2 * skipped
+      for (const last = Math.min(groups, group + GROUPS_AT_ONCE); group < last; group++) {
+        bytes = this.kernel.collect(group * GROUP_VERTICES, bytes)
+        starts[group + 1] = copied + bytes / 2 - skipped
       }
-      closeLocal(local, row, at)
-      total += count
+      codes.set(this.codes.subarray(skipped, bytes / 2), copied)
     }
-    return total
+    return { starts, codes }
   }
-}
-
-function bitsIn(word: number): number {
-  const pairs = (word - ((word >>> 1) & 0x55555555)) | 0
-  const nibbles = (pairs & 0x33333333) + ((pairs >>> 2) & 0x33333333)
-  return Math.imul((nibbles + (nibbles >>> 4)) & 0x0f0f0f0f, 0x01010101) >>> 24
 }

@@ -31,27 +31,16 @@ export function localWords({ rows }: LocalTable, row: number): number {
 
 export const localStart = ({ rows }: LocalTable, row: number): number => rows[2 * row + 1]
 
+/** Throws `TableFull`. */
 export function appendLocal(table: LocalTable, row: number, hub: number, distance: number): void {
-  const at = openLocal(table, row, 1)
-  table.entries[at] = hub
-  table.entries[at + 1] = distance
-  closeLocal(table, row, at + 2)
-}
-
-/** Locks a row, and returns the word at which `count` more entries go. Throws `TableFull`. */
-export function openLocal(table: LocalTable, row: number, count: number): number {
-  const { rows } = table
+  const { rows, entries } = table
   let words = Atomics.or(rows, 2 * row, 1)
   while (words & 1) words = Atomics.or(rows, 2 * row, 1)
-  const needed = words + 2 * count
-  return (
-    (words === 0 || needed > roomFor(words) ? moveRow(table, row, words, roomFor(needed)) : rows[2 * row + 1]) + words
-  )
-}
-
-/** Unlocks a row whose entries now end at this word. */
-export function closeLocal({ rows }: LocalTable, row: number, end: number): void {
-  Atomics.store(rows, 2 * row, end - rows[2 * row + 1])
+  const isFull = words === 0 || words === roomFor(words)
+  const at = (isFull ? moveRow(table, row, words, roomFor(words + 2)) : rows[2 * row + 1]) + words
+  entries[at] = hub
+  entries[at + 1] = distance
+  Atomics.store(rows, 2 * row, words + 2)
 }
 
 /** A row's place is a power of two of words. */
