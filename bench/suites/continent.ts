@@ -4,10 +4,10 @@ import type { BuildReport } from "@hublabel/actors"
 import { type Graph, parseGraph, seededRandom } from "@hublabel/core"
 import * as Effect from "effect/Effect"
 import { type Bench, HUBLABEL } from "../support/bench.ts"
-import { mebibytes, paragraphs, ratio, table, time, whole } from "../support/markdown.ts"
+import { type Cell, mebibytes, paragraphs, ratio, table, time, whole } from "../support/markdown.ts"
 import { measure, succeeded } from "../support/measure.ts"
 import { startReady } from "../support/start-ready.ts"
-import { busiestSeconds, heldShare } from "./scaling.ts"
+import { busiestSeconds, heldShare, most } from "./scaling.ts"
 
 const COPIES = 10
 const NODES = 4
@@ -55,6 +55,22 @@ const serveAndAsk = Effect.fnUntraced(function* (bench: Bench, vertices: number)
   return pairs.length
 })
 
+function rowsOf(what: string, alone: BuildReport, cluster: BuildReport): Cell[][] {
+  const peakOf = (report: BuildReport): string => mebibytes(most(report, (node) => node.peakMemoryBytes))
+  return [
+    [what, 1, time(busiestSeconds(alone)), peakOf(alone), heldShare(alone), "–", "–"],
+    [
+      what,
+      NODES,
+      `${time(busiestSeconds(cluster))}, **${ratio(busiestSeconds(alone), busiestSeconds(cluster))}**`,
+      peakOf(cluster),
+      heldShare(cluster),
+      mebibytes(most(cluster, (node) => node.receivedBytes)),
+      cluster.nodes[0].collectives,
+    ],
+  ]
+}
+
 /** Ten copies of the largest graph, with no order given: on one machine, and on nodes with too little memory for that. */
 export async function run(bench: Bench): Promise<string> {
   const graph = join(bench.scratch, "continent.txt")
@@ -74,39 +90,28 @@ export async function run(bench: Bench): Promise<string> {
       ...flags,
     ])
   }
-  const alone: BuildReport = JSON.parse(succeeded(await build()).stdout)
+  const report = async (...flags: string[]): Promise<BuildReport> => JSON.parse(succeeded(await build(...flags)).stdout)
+  const alone = await report()
   // What one machine took, less half of its index.
   const limitBytes = alone.nodes[0].peakMemoryBytes - statSync(bench.output).size / 2
   const limit = `--max-memory=${Math.ceil(limitBytes / 2 ** 20)}M`
   const refused = await build(limit)
   if (!refused.stderr.includes("Raise --max-memory")) throw new Error(`One machine did not refuse ${limit}.`)
-  const cluster: BuildReport = JSON.parse(succeeded(await build(limit, `--nodes=${NODES}`)).stdout)
-  if (cluster.digest !== alone.digest) throw new Error("The cluster's digest is not the machine's.")
+  const cluster = await report(limit, `--nodes=${NODES}`)
   const verdict = succeeded(await measure([...HUBLABEL, "verify", bench.output, "--samples=2"])).stdout.trim()
   const served = await Effect.runPromise(Effect.scoped(serveAndAsk(bench, alone.vertices)))
-  const peakOf = ({ nodes }: BuildReport): string => mebibytes(Math.max(...nodes.map((node) => node.peakMemoryBytes)))
+  const order = join(bench.scratch, "continent.order")
+  writeFileSync(order, succeeded(await measure([...HUBLABEL, "order", bench.output])).stdout)
+  const aloneInOrder = await report("--order", order)
+  const clusterInOrder = await report("--order", order, limit, `--nodes=${NODES}`)
+  if ([cluster, aloneInOrder, clusterInOrder].some(({ digest }) => digest !== alone.digest))
+    throw new Error("The digests differ.")
+  const header = [`${whole(alone.vertices)} vertices, ${whole(alone.labels)} labels`, "Nodes", "Busiest node's CPU"]
   return paragraphs(
     table(
-      [
-        `${whole(alone.vertices)} vertices, ${whole(alone.labels)} labels`,
-        "Busiest node's CPU",
-        "Peak memory",
-        "Labels held",
-        "Received",
-        "Barriers",
-      ],
-      [
-        ["One machine", time(busiestSeconds(alone)), peakOf(alone), heldShare(alone), "–", "–"],
-        [
-          `${NODES} nodes, \`${limit}\``,
-          `${time(busiestSeconds(cluster))}, **${ratio(busiestSeconds(alone), busiestSeconds(cluster))}**`,
-          peakOf(cluster),
-          heldShare(cluster),
-          mebibytes(Math.max(...cluster.nodes.map((node) => node.receivedBytes))),
-          cluster.nodes[0].collectives,
-        ],
-      ],
+      [...header, "Peak memory", "Labels held", "Received", "Barriers"],
+      [...rowsOf("No order given", alone, cluster), ...rowsOf("Order given", aloneInOrder, clusterInOrder)],
     ),
-    `One machine refuses it under that limit. \`verify\` on the shards: ${verdict}. Served by QFDL on ${NODES} nodes, ${served} random pairs equal those read from the shards.`,
+    `The nodes ran under \`${limit}\`, under which one machine refuses the build. \`verify\` on the shards: ${verdict}. Served by QFDL on ${NODES} nodes, ${served} random pairs equal those read from the shards.`,
   )
 }

@@ -10,7 +10,7 @@ const NODES = [1, 4, 16]
 
 type Report = BuildReport<unknown>
 
-const most = ({ nodes }: Report, of: (node: NodeReport) => number): number => Math.max(...nodes.map(of))
+export const most = ({ nodes }: Report, of: (node: NodeReport) => number): number => Math.max(...nodes.map(of))
 
 /** The busiest node's CPU time, from the graph in memory to the labels written. */
 export const busiestSeconds = (report: Report): number =>

@@ -103,7 +103,7 @@ const start = Effect.fnUntraced(function* (
   const scratchBytes = sweeps ? crew.workers.length * sweepBytes(hierarchy) : 0
   const hasScratch = sweeps && scratchBytes <= settings.maxMemory / 4
   const takenBytes = (yield* Host).residentBytes() + (hasScratch ? scratchBytes : 0)
-  const budget = new MemoryBudget(settings.maxMemory, takenBytes, hierarchy, crew.workers.length)
+  const budget = new MemoryBudget(settings.maxMemory, takenBytes, hierarchy, crew.workers.length, node.peers.nodes)
   const checkpointing = checkpoints && { store: checkpoints, order, final: !preliminary }
   const { checkpointSeconds } = settings
   const table = yield* spawnFiber(

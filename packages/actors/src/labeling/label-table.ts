@@ -129,12 +129,12 @@ export function labelTable(node: Node, setup: TableSetup): Actor<RpcGroup.Rpcs<t
       const result = change()
       budget.grant(labeling)
       return result
-    }).pipe(Effect.mapError(() => budget.exceeded(labeling, peers.nodes)))
+    }).pipe(Effect.mapError(() => budget.exceeded(labeling)))
 
   const handlers = Effect.map(Effect.scope, (scope) =>
     protocol.of({
       Open: Effect.fnUntraced(function* () {
-        if (budget.entries < rows / peers.nodes) return yield* budget.exceeded(labeling, peers.nodes)
+        if (budget.entries < rows / peers.nodes) return yield* budget.exceeded(labeling)
         budget.grant(labeling)
         checkpoints = checkpointing && (yield* checkpointsOf(node, labeling, setup.eta, checkpointing))
         const restore = checkpoints?.restore((batches) =>
@@ -190,7 +190,7 @@ export function labelTable(node: Node, setup: TableSetup): Actor<RpcGroup.Rpcs<t
         if (packedSlots === undefined) yield* flush
       }),
       Flush: () => flush,
-      Refuse: () => Effect.fail(budget.exceeded(labeling, peers.nodes)),
+      Refuse: () => Effect.fail(budget.exceeded(labeling)),
     }),
   )
   return { name: "label table", protocol, handlers: protocol.toLayer(handlers) }

@@ -18,6 +18,8 @@ const THREAD_BYTES = 24 << 20
 const SCRATCH_BYTES_PER_VERTEX = 24
 /** The tables' row bounds, the ranking and the plan of the region. */
 const SHARED_BYTES_PER_VERTEX = 64
+/** Of those, what a node spends only on the fringe of its own region. */
+const REGION_BYTES_PER_VERTEX = 32
 const LEAST_PACKED_BYTES = 2
 /** A smaller graph is labeled before a WebAssembly kernel has started. */
 const SIMD_FROM_VERTICES = 512
@@ -36,6 +38,7 @@ export class MemoryBudget {
   readonly entries: number
   /** What each thread's WebAssembly kernels may take, for their copies of rows. With none, their scalar twins run. */
   readonly simdBytes: number
+  private readonly nodes: number
   private readonly limitBytes: number
   private readonly otherBytes: number
   private readonly entryBytes: number
@@ -44,11 +47,13 @@ export class MemoryBudget {
   /** The entries of the place for broadcasts, and of the earlier ones, which threads keep until they collect garbage. */
   private newLabels = { latest: 0, outgrown: 0 }
 
-  constructor(limitBytes: number, residentBytes: number, hierarchy: Hierarchy, threads: number) {
+  constructor(limitBytes: number, residentBytes: number, hierarchy: Hierarchy, threads: number, nodes: number) {
+    this.nodes = nodes
     this.limitBytes = limitBytes
     this.entryBytes = isWide(hierarchy.core.weights) ? 16 : 8
     const vertices = hierarchy.slotOf.length
-    const needed = residentBytes + overheadBytes(vertices, threads)
+    const othersFringe = Math.floor((vertices - hierarchy.coreSize) * (1 - 1 / nodes))
+    const needed = residentBytes + overheadBytes(vertices, threads) - REGION_BYTES_PER_VERTEX * othersFringe
     const wanted = Math.min(MAX_SIMD_BYTES, (1 << 20) + SIMD_BYTES_PER_VERTEX * vertices)
     const simdBytes = Math.floor(Math.min(wanted, (SIMD_SHARE * (limitBytes - needed)) / threads))
     // Each kernel reserves gigabytes of address space.
@@ -84,8 +89,9 @@ export class MemoryBudget {
     return 2 * this.newLabels.latest + this.newLabels.outgrown
   }
 
-  /** The error for a table that is full, on one of so many nodes. */
-  exceeded({ hierarchy, global, local, packed }: Labeling, nodes: number): BuildError {
+  /** The error for a table that is full. */
+  exceeded({ hierarchy, global, local, packed }: Labeling): BuildError {
+    const { nodes } = this
     const coreRows = hierarchy.coreSize * hierarchy.sides
     const fringeRows = packed.lengths.length - coreRows
     const held = Math.max(
@@ -104,9 +110,10 @@ export class MemoryBudget {
       this.otherBytes + (projected * this.entryBytes) / (this.simdBytes > 0 ? 1 - SIMD_SHARE : 1),
     )
     const spread = "use an order with smaller labels (--order auto), or spread them over more nodes"
+    const limit = formatBytes(this.limitBytes)
     const message =
       held > this.entries
-        ? `The build needs at least ${need} of memory, and the limit is ${formatBytes(this.limitBytes)}. Raise --max-memory, ${spread}.`
+        ? `The build needs ${need === limit ? "more than" : "at least"} ${need} of memory, and the limit is ${limit}. Raise --max-memory, ${spread}.`
         : `The build needs at least ${need} of memory, and one node's tables end at ${Math.min(MAX_TABLE_ENTRIES, global.entries.length / 2)} labels. Choose an algorithm other than lcc, ${spread}.`
     return new BuildError({ reason: "memory", message })
   }
