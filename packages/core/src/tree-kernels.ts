@@ -28,7 +28,8 @@ export class TreeKernels {
   private readonly label: HubDistances
   private readonly space: SearchSpace
   private readonly outbox: RowBatchWriter
-  private readonly sampled = new RowBatchWriter(false)
+  /** Shared, so that the trees reach the thread that chooses with no copy. */
+  private readonly sampled = new RowBatchWriter(false, true)
   private readonly packer: Packer
   private readonly deriver: Deriver
   private readonly simd: SimdSearch | undefined

@@ -28,7 +28,7 @@ const BETWEENNESS_TREES_AT_ONCE = 16
 /** Grows this node's share of the sampled trees `from` up to `to`. */
 const growSample = (
   { crew, shares }: Node,
-  sampling: Pick<Sampling, "rows" | "ranked" | "pruningHubs">,
+  sampling: Pick<Sampling, "rows" | "ranked" | "pruningHubs" | "keepsEarlier">,
   from: number,
   to: number,
 ): Effect.Effect<Int32Array[], BuildFailure> =>
@@ -62,7 +62,7 @@ export const orderByGreedyCover = Effect.fnUntraced(function* (
       // Batch sizes follow from the trees alone, never from threads or timing, so the sample is always the same.
       const batch = Math.min(4 * grown, Math.ceil((1.05 * grown * (wanted - size)) / Math.max(1, size)))
       const end = Math.min(rows.length, grown + Math.max(FIRST_TREES, batch))
-      own.push(...(yield* growSample(node, { rows, ranked, pruningHubs }, grown, end)))
+      own.push(...(yield* growSample(node, { rows, ranked, pruningHubs, keepsEarlier: grown > 0 }, grown, end)))
       size = sum(yield* shares.allGather(sum(own.map((part) => part.length)))) / 2
       grown = end
     }

@@ -12,6 +12,7 @@ import {
   type Regions,
   startElimination,
   takeNews,
+  unpeeledHierarchy,
   type VertexNews,
   withRoomFor,
 } from "@hublabel/core"
@@ -38,7 +39,7 @@ export interface Peeled {
 
 /** The whole graph as a core. */
 export const unpeeled = (graph: Graph, order: Int32Array | undefined): Peeled => ({
-  hierarchy: hierarchyOf(startElimination(graph, order), 0),
+  hierarchy: unpeeledHierarchy(graph, order !== undefined),
   regions: undefined,
 })
 

@@ -47,6 +47,8 @@ export interface Sampling {
   /** The hubs chosen so far. The trees hold the shortest paths that pass none of them. */
   readonly ranked: number
   readonly pruningHubs: number
+  /** Whether the trees of earlier calls are still in use. Otherwise these take their memory. */
+  readonly keepsEarlier?: boolean
 }
 
 /**
@@ -56,10 +58,12 @@ export interface Sampling {
 export function sampleTrees(
   space: SearchSpace,
   forest: RowBatchWriter,
-  { rows, trees, hand, ranked, pruningHubs }: Sampling,
+  { rows, trees, hand, ranked, pruningHubs, keepsEarlier }: Sampling,
   simd?: SimdSearch,
 ): Int32Array {
   const { hierarchy } = space.labeling
+  if (!keepsEarlier) forest.lend()
+  const start = forest.length
   for (;;) {
     const tree = trees.from + Atomics.add(trees.counters, NEXT, 1)
     if (tree >= trees.to) break
@@ -74,10 +78,7 @@ export function sampleTrees(
     writePreorder(space, root, side, tree, forest)
     space.reset()
   }
-  // In shared memory they reach the thread that chooses with no further copy.
-  const batch = sharedArray(Int32Array, forest.length)
-  batch.set(forest.lend())
-  return batch
+  return forest.since(start) as Int32Array
 }
 
 const stack: number[] = []

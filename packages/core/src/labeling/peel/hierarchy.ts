@@ -1,6 +1,7 @@
+import type { Arcs, Graph } from "../../graph/graph.ts"
 import { isWide, sharedArray, sharedWords } from "../../support/shared-array.ts"
 import { type ArcRows, type ArcStore, degreeOf } from "./arc-rows.ts"
-import type { Elimination } from "./elimination.ts"
+import { directionsOf, type Elimination } from "./elimination.ts"
 
 /**
  * A peeled graph. Trees grow on its core alone, and the labels of its fringe are derived afterwards, level by level.
@@ -46,6 +47,54 @@ export function hierarchyOf(state: Elimination, rounds: number): Hierarchy {
   }
   const up = { bounds, heads, weights, capacities, usedArcs }
   return { sides, coreSize, core, up, masses, levelEnds, vertexAt, slotOf }
+}
+
+/** The whole graph as a core, in which a vertex is its own slot. */
+export function unpeeledHierarchy(graph: Graph, isOrdered: boolean): Hierarchy {
+  const sides = graph.directed ? 2 : 1
+  const coreSize = graph.vertexCount
+  const slots = sharedArray(Int32Array, coreSize)
+  for (let slot = 0; slot < coreSize; slot++) slots[slot] = slot
+  const none = sharedArray(Int32Array, 0)
+  const up = { bounds: none, heads: none, weights: none, capacities: none, usedArcs: sharedArray(Int32Array, 1) }
+  const masses = sharedArray(Float64Array, isOrdered ? 0 : coreSize * sides).fill(1)
+  return {
+    sides,
+    coreSize,
+    core: rowsOf(directionsOf(graph)),
+    up,
+    masses,
+    levelEnds: [],
+    vertexAt: slots,
+    slotOf: slots,
+  }
+}
+
+function rowsOf(directions: ReadonlyArray<Arcs>): ArcRows {
+  const [{ offsets, heads, weights }, reverse] = directions
+  const sides = directions.length
+  const rows = {
+    bounds: sharedArray(Int32Array, 2 * sides * (offsets.length - 1)),
+    heads: sharedArray(Int32Array, sides * heads.length),
+    weights: sharedWords(isWide(weights), sides * heads.length),
+  }
+  if (reverse === undefined) {
+    rows.heads.set(heads)
+    rows.weights.set(weights)
+  }
+  for (let row = 0, to = 0; 2 * row < rows.bounds.length; row++) {
+    const arcs = directions[row & (sides - 1)]
+    const start = arcs.offsets[row >> (sides - 1)]
+    const count = arcs.offsets[(row >> (sides - 1)) + 1] - start
+    for (let arc = 0; reverse !== undefined && arc < count; arc++) {
+      rows.heads[to + arc] = arcs.heads[start + arc]
+      rows.weights[to + arc] = arcs.weights[start + arc]
+    }
+    rows.bounds[2 * row] = to
+    to += count
+    rows.bounds[2 * row + 1] = to
+  }
+  return rows
 }
 
 function coreArcs(state: Elimination, vertices: Int32Array, slotOf: Int32Array): ArcRows {

@@ -1,4 +1,4 @@
-import { isWide, privateWords, type Words } from "../../support/shared-array.ts"
+import { isWide, privateWords, sharedWords, type Words } from "../../support/shared-array.ts"
 
 /**
  * Rows of pairs, as they travel between nodes and into checkpoints: a row's number, its count of pairs, the pairs, and
@@ -13,9 +13,11 @@ export class RowBatchWriter {
   length = 0
   private words: Words
   private header = -1
+  private readonly newWords: typeof privateWords
 
-  constructor(wide: boolean) {
-    this.words = privateWords(wide, 1024)
+  constructor(wide: boolean, shared = false) {
+    this.newWords = shared ? sharedWords : privateWords
+    this.words = this.newWords(wide, 1024)
   }
 
   /** A row's pairs must be added together. */
@@ -49,10 +51,15 @@ export class RowBatchWriter {
     return batch
   }
 
+  /** The rows from a word on, which stay as they are until `lend`. */
+  since(start: number): RowBatch {
+    return this.words.subarray(start, this.length)
+  }
+
   /** Starts a row, which may stay empty, with room for so many words. */
   open(row: number, words: number): void {
     if (this.length + 2 + words > this.words.length) {
-      const grown = privateWords(isWide(this.words), 2 * (this.length + words))
+      const grown = this.newWords(isWide(this.words), 2 * (this.length + words))
       grown.set(this.words.subarray(0, this.length))
       this.words = grown
     }
