@@ -1,3 +1,6 @@
+import { spawnSync } from "node:child_process"
+import { totalmem } from "node:os"
+import { reserveArena } from "@hublabel/core"
 import { gridGraph } from "@hublabel/core/testing"
 import * as Deferred from "effect/Deferred"
 import * as Effect from "effect/Effect"
@@ -41,6 +44,12 @@ test("a node that starts again has given back the tables of its last attempt", a
     Effect.runPromise,
   )
   expect(resident[1] - resident[0]).toBeLessThan(tableBytes / 2)
+})
+
+test("a process whose tables reserve more than the machine has can still start a program", () => {
+  const tables = Array.from({ length: 16 }, () => reserveArena(false, Math.floor(totalmem() / 4 / 8)))
+  expect(spawnSync(process.execPath, ["--version"]).error).toBeUndefined()
+  expect(tables.reduce((sum, { entries }) => sum + entries.byteLength, 0)).toBeGreaterThan(totalmem())
 })
 
 test("broadcasts count against the limit, and supersteps stop growing so that they fit", async () => {

@@ -22,11 +22,25 @@ export class TableFull extends Error {}
 export function reserveArena(wide: boolean, wanted: number): Arena {
   for (let capacity = Math.min(wanted, MAX_TABLE_ENTRIES); ; capacity = Math.floor(capacity / 2)) {
     try {
-      return { entries: sharedWords(wide, 2 * capacity), counters: sharedArray(Uint32Array, 2) }
+      return { entries: reservedWords(wide, 2 * capacity), counters: sharedArray(Uint32Array, 2) }
     } catch (error) {
       // A system that does not overcommit may grant less.
       if (!(error instanceof RangeError) || capacity === 0) throw error
     }
+  }
+}
+
+/**
+ * Linux counts plain memory against a process that forks, touched or not, so two tables would keep an application from
+ * starting any program. It does not count a growable buffer, which older runtimes have only in small sizes.
+ */
+function reservedWords(wide: boolean, length: number): Words {
+  const bytes = length * (wide ? 8 : 4)
+  try {
+    const buffer = new SharedArrayBuffer(bytes, { maxByteLength: bytes })
+    return wide ? new Float64Array(buffer, 0, length) : new Int32Array(buffer, 0, length)
+  } catch {
+    return sharedWords(wide, length)
   }
 }
 
