@@ -22,6 +22,8 @@ export default defineConfig({
     ],
     // The tests start a thousand processes and threads, each of which would compile the same code.
     env: { NODE_COMPILE_CACHE: resolve("node_modules/.cache/compiled") },
+    // Node runs the source as it is, and faster than through Vite's wrapper around every import.
+    experimental: { viteModuleRunner: false, nodeLoader: false },
     testTimeout: 120_000,
     hookTimeout: 120_000,
     // Tests mostly wait for processes and servers, so there are two workers more than there are cores.

@@ -76,11 +76,18 @@ async function besideHc2l(bench: Bench, name: string, contender: string[]): Prom
     return { single: (1e9 * Number(seconds)) / Number(queries) }
   }
   const own = async (): Promise<Times> => (await race<Times[]>("pairs", ...contender))[0]
-  const [theirs, ours] = await medians(2 * bench.runs + 1, [peer, own], ({ single }) => single)
-  const cell = (ns: number): string => `${nanoseconds(ns)}, **${ratio(theirs.single, ns)}**`
+  const turns: Array<[theirs: Times, ours: Times]> = []
+  while (turns.length < 4 * bench.runs + 1) turns.push([await peer(), await own()])
+  // A process is fast or slow for its whole life, by the memory that it happens to get.
+  const row = (which: string, place: number): Cell[] => {
+    const timeOf = (side: 0 | 1, kind: string): number =>
+      turns.map((turn) => turn[side][kind]).sort((a, b) => a - b)[place]
+    const cell = (ns: number): string => `${nanoseconds(ns)}, **${ratio(timeOf(0, "single"), ns)}**`
+    return [which, nanoseconds(timeOf(0, "single")), cell(timeOf(1, "single")), cell(timeOf(1, "batch"))]
+  }
   return table(
-    [name, "HC2L (C++, undirected graphs only)", "Single", "In a batch"],
-    [["A query", nanoseconds(theirs.single), cell(ours.single), cell(ours.batch)]],
+    [`${name}, of ${turns.length} processes`, "HC2L (C++, undirected graphs only)", "Single", "In a batch"],
+    [row("The fastest", 0), row("The median", turns.length >> 1), row("The slowest", turns.length - 1)],
   )
 }
 

@@ -8,6 +8,7 @@ import {
   localStart,
   localWords,
   type Region,
+  type SweptLabels,
   seededRandom,
   sharedArray,
   unreachedIn,
@@ -36,6 +37,7 @@ export const smallAsLarge = <A, E, R>(build: Effect.Effect<A, E, R>): Effect.Eff
   )
 
 type Attachment = Extract<Order, { labeling: Labeling }>
+type Cleaning = { claims: Claims; cleans: boolean; sharedHubs: number; swept: ReadonlyArray<SweptLabels> }
 type Deriving = { readonly region: Region; readonly claims: Claims; readonly maxWork?: number }
 
 /** Gives one build its workers, numbered from 0. */
@@ -84,8 +86,8 @@ export const takingTurns = Effect.fnUntraced(function* (
         ...worker,
         Attach: (message: Attachment) => Effect.map(worker.Attach(message), () => tell(message)),
         Grow: ({ growth }: { growth: Growth }) => inTurns(growth.roots, "grow", growth),
-        Clean: ({ claims, cleans, sharedHubs }: { claims: Claims; cleans: boolean; sharedHubs: number }) =>
-          inTurns(claims, "clean", claims, cleans, sharedHubs),
+        Clean: ({ claims, cleans, sharedHubs, swept }: Cleaning) =>
+          inTurns(claims, "clean", claims, cleans, sharedHubs, swept),
         DeriveUpper: ({ region, claims }: Deriving) => inTurns(claims, "deriveUpper", region, claims),
         DerivePieces: ({ region, claims, maxWork }: Deriving) =>
           inTurns(claims, "derivePieces", region, claims, maxWork),
