@@ -5,7 +5,7 @@ import { type Bench, HUBLABEL } from "../support/bench.ts"
 import { mebibytes, nanoseconds, paragraphs, table, time, whole } from "../support/markdown.ts"
 import { measure, succeeded } from "../support/measure.ts"
 
-/** On a million vertices that makes some 5 GiB of labels, past the 4 GiB at which WebAssembly's memory ends. */
+/** On a million vertices that makes some 700 million labels. */
 const MOVED_VERTICES = 600
 
 /** A good order with dead ends moved to the front. No path leads through one, so each is a hub of every vertex. */

@@ -1,7 +1,17 @@
 import { expect, test } from "vitest"
 import { gridGraph, randomGraph, type TestGraph } from "../../testing/graphs.ts"
-import { claims, Example, forSeeds, graphOf, handOf, type Label, pairsOf } from "../../testing/labeling.ts"
+import {
+  claims,
+  Example,
+  emptyLabeling,
+  forSeeds,
+  graphOf,
+  handOf,
+  type Label,
+  pairsOf,
+} from "../../testing/labeling.ts"
 import { expansionOf } from "../graph/expansion.ts"
+import { seededRandom } from "../support/random.ts"
 import { TreeKernels } from "../tree-kernels.ts"
 import type { Growth } from "./grow.ts"
 import { hasUnitWeights } from "./sweep.ts"
@@ -22,7 +32,12 @@ const sweeps = (from: number, to: number, limits: Partial<Growth> = {}): Growth 
 })
 
 /** One superstep. Also gives the labels of the top hubs, as they would be sent. */
-function superstep({ labeling, coreRows }: Example, inSimd: boolean, growth: Growth, sharedHubs = 0) {
+function superstep(
+  { labeling, coreRows }: Pick<Example, "labeling" | "coreRows">,
+  inSimd: boolean,
+  growth: Growth,
+  sharedHubs = 0,
+) {
   const kernels = new TreeKernels(labeling, inSimd)
   const { labels, swept } = kernels.grow(growth)
   const shared = kernels.clean(claims(0, coreRows), false, sharedHubs, swept)
@@ -50,6 +65,23 @@ test.each([true, false])("a node's sweeps give its labels of the definition (in 
     expect(labels).toBe(expected.flat().length)
   }),
 )
+
+test("low roots among thousands of vertices get the labels of PLaNTing them one by one", () => {
+  // Each vertex joins three earlier ones, most often the first few, which rank highest.
+  const random = seededRandom(1)
+  const vertices = Array.from({ length: 2500 }, (_, vertex) => vertex + 1)
+  const edges = vertices.flatMap((vertex) =>
+    [0, 1, 2].map((): [number, number, number] => [vertex, 1 + Math.floor(vertex * random() ** 2), 1]),
+  )
+  const graph = graphOf({ ...gridGraph(2, false), vertices, edges })
+  const [swept, planted] = [true, false].map((inSimd) => {
+    const labeling = emptyLabeling(graph, Int32Array.from(vertices.keys()), 0)
+    superstep({ labeling, coreRows: labeling.local.kept.length }, inSimd, sweeps(1500, 1900))
+    return labeling.global.entries.slice(0, labeling.global.bounds.at(-1))
+  })
+  expect(swept.length).toBeGreaterThan(2 * 600)
+  expect(swept).toEqual(planted)
+})
 
 test.each([{ maxLabels: 1 }, { maxPsi: 0 }])("a superstep ends after the sweep that passes %o", (limits) => {
   const example = new Example(1, 0, weighing(1, gridGraph(13, false)))
