@@ -237,3 +237,12 @@ test("the summary shows the first edge as it was understood", () => {
     "Dropped: 1 closed edge",
   ])
 })
+
+test("a column of weights that stands where an end should is a warning, unless it was chosen", () => {
+  const warnings = (header: string, options?: ReadOptions) =>
+    parseGraph(new TextEncoder().encode(`${header}\n1,15\n2,20`), options).summary.warnings
+  expect(warnings("from,weight")).toEqual([expect.stringContaining('"weight" is taken for the target')])
+  expect(warnings("cost,to")).toEqual([expect.stringContaining("--source")])
+  expect(warnings("from,weight", { target: "weight" })).toEqual([])
+  expect(warnings("v,w")).toEqual([])
+})

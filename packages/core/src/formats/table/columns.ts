@@ -188,7 +188,14 @@ function chooseEnds(shape: Shape, options: ReadOptions, place: Place, findings: 
       `no columns have the usual names of an edge's ends. Choose from ${quotedList(names)} with --source and --target.`,
     )
   }
-  return [source ?? usual?.[0] ?? first, target ?? usual?.[1] ?? first + 1]
+  const ends: [number, number] = [source ?? usual?.[0] ?? first, target ?? usual?.[1] ?? first + 1]
+  for (const [at, option] of (["source", "target"] as const).entries()) {
+    const name = names[ends[at]] ?? ""
+    // A lone w, as in v,w, is as often a vertex.
+    if (options[option] === undefined && name.length > 1 && hasRole(name, "weight"))
+      findings.warnings.push(`${quoted(name)} is taken for the ${option} of the edges. --${option} chooses it.`)
+  }
+  return ends
 }
 
 function namedColumns(
