@@ -2,13 +2,13 @@ import type { BuildReport, NodeReport } from "@hublabel/actors"
 import type { Bench } from "../support/bench.ts"
 import { chart } from "../support/chart.ts"
 import { type Cell, mebibytes, paragraphs, table, time } from "../support/markdown.ts"
-import { busiestSeconds } from "./scaling.ts"
+import { busiestSeconds, most } from "./scaling.ts"
 
 const ALGORITHMS = ["auto", "hybrid", "plant", "dgll", "parapll"]
 const NODES = [1, 4, 16]
 const LIMIT_SECONDS = 240
 
-const most = ({ nodes }: BuildReport, key: keyof NodeReport): number => Math.max(...nodes.map((node) => node[key]))
+const peakBytes = (report: BuildReport): number => most(report, (node) => node.peakMemoryBytes)
 const sent = ({ nodes }: BuildReport): number => nodes.reduce((sum, node) => sum + node.sentBytes, 0)
 
 /** What each algorithm sends, computes and holds, as nodes of one thread are added. */
@@ -23,14 +23,14 @@ export async function run(bench: Bench): Promise<string> {
       const report = (await bench.tryBuild(name, [...flags, "--order", await bench.order(name)], LIMIT_SECONDS))?.report
       reports[reports.length - 1].push(report)
       const share = (key: keyof NodeReport): string =>
-        report ? `${((nodes * most(report, key)) / report.labels).toFixed(2)}/${nodes}` : "–"
+        report ? `${((nodes * most(report, (node) => node[key])) / report.labels).toFixed(2)}/${nodes}` : "–"
       rows.push([
         algorithm,
         nodes,
         report?.averageLabelSize.toFixed(1) ?? `over ${LIMIT_SECONDS} s`,
         mebibytes(report && sent(report)),
         time(report && busiestSeconds(report)),
-        mebibytes(report && most(report, "peakMemoryBytes")),
+        mebibytes(report && peakBytes(report)),
         share("labels"),
         share("heldLabels"),
       ])
@@ -39,7 +39,7 @@ export async function run(bench: Bench): Promise<string> {
   const measures: ReadonlyArray<readonly [string, (report: BuildReport) => number]> = [
     ["MiB sent by all nodes", (report) => sent(report) / 2 ** 20],
     ["CPU seconds of the busiest node", busiestSeconds],
-    ["Peak MiB of a node", (report) => most(report, "peakMemoryBytes") / 2 ** 20],
+    ["Peak MiB of a node", (report) => peakBytes(report) / 2 ** 20],
   ]
   const panels = measures.map(([title, of]) => ({
     title,
