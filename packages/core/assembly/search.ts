@@ -216,13 +216,13 @@ function search(root: u32, side: usize, markingHubs: u32, pruningHubs: u32): voi
   loadRoot(root * sides + side, pruningHubs, true)
 }
 
-/** PLaNTs a tree. Finds each labeled slot with its distance, and returns their number. */
+/** PLaNTs a tree. Finds each labeled row with its distance, and returns their number. */
 export function plant(root: u32, side: usize, pruningHubs: u32): usize {
   search(root, side, load<u32>(16 * root, RANK), pruningHubs)
   let to = found
   for (let at = reached, end = reachedEnd; at < end; at += 4) {
     const slot = load<u32>(at)
-    store<u32>(to, slot)
+    store<u32>(to, <u32>(slot * sides + (side ^ (sides - 1))))
     store<u32>(to, load<u32>(16 * slot, SLOTS), 4)
     to += (<usize>(load<u32>(16 * slot, STATE) === SETTLED)) << 3
   }

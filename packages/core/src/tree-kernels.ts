@@ -13,6 +13,7 @@ import { SearchSpace } from "./labeling/search-space.ts"
 import { SimdSearch } from "./labeling/simd-search.ts"
 import { Sweeper } from "./labeling/sweep.ts"
 import { localWords } from "./labeling/table/local-table.ts"
+import { commitPlanted, countPlanted, forEachPart, type PlantedTrees } from "./labeling/table/planted-trees.ts"
 import { type RowBatch, RowBatchWriter } from "./labeling/table/row-batch.ts"
 import { commitSwept, countSwept, type SweptLabels } from "./labeling/table/swept-labels.ts"
 import { thinRow } from "./labeling/thin.ts"
@@ -107,6 +108,16 @@ export class TreeKernels {
       commitRows(this.labeling, first, end)
       for (const labels of swept) commitSwept(this.labeling, labels, first, end)
     })
+  }
+
+  countTrees(parts: Claims, trees: PlantedTrees): void {
+    const { labeling } = this
+    forEachPart(labeling.local.kept.length, parts, (first, end) => countPlanted(labeling, trees, first, end))
+  }
+
+  commitTrees(parts: Claims, trees: PlantedTrees): void {
+    const { labeling } = this
+    forEachPart(labeling.local.kept.length, parts, (first, end) => commitPlanted(labeling, trees, first, end))
   }
 
   thin(rows: Claims, hand: Hand, topHubs: number): Int32Array {

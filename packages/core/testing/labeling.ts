@@ -12,7 +12,8 @@ import { GRANTED } from "../src/labeling/table/arena.ts"
 import { makeGlobalTable, restoreBatches } from "../src/labeling/table/global-table.ts"
 import { localStart, localWords, makeLocalTable } from "../src/labeling/table/local-table.ts"
 import { makePackedTable } from "../src/labeling/table/packed-table.ts"
-import { RowBatchWriter } from "../src/labeling/table/row-batch.ts"
+import { treesIn } from "../src/labeling/table/planted-trees.ts"
+import { nextHeader, RowBatchWriter } from "../src/labeling/table/row-batch.ts"
 import type { Claims, Hand } from "../src/support/claims.ts"
 import { isWide } from "../src/support/shared-array.ts"
 import { definedLabels } from "./definition.ts"
@@ -96,6 +97,17 @@ export class Example {
   globalRows(): Label[] {
     const { entries, bounds } = this.labeling.global
     return this.defined.map((_, row) => pairsOf(entries.subarray(bounds[2 * row], bounds[2 * row + 1])))
+  }
+
+  /** What a superstep of PLaNT has grown, as rows sorted by hub. */
+  plantedRows(): Label[] {
+    const batch = treesIn(this.labeling.local)
+    const rows: Label[] = Array.from({ length: this.coreRows }, () => [])
+    for (let header = 0; header < batch.length; header = nextHeader(batch, header)) {
+      for (const [row, distance] of pairsOf(batch.subarray(header + 2, nextHeader(batch, header))))
+        rows[row].push([batch[header], distance])
+    }
+    return rows.map((label) => label.sort((a, b) => a[0] - b[0]))
   }
 
   /** Sorted by hub. */

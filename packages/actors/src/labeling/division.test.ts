@@ -83,7 +83,7 @@ describe("on clocks that go by counted work", () => {
         options: { maxMemory: overheadBytes(900, 1) + bytes },
       })
     const roomy = withRoom(2 ** 28)
-    const tight = withRoom(24 * most(roomy, "heldLabels"))
+    const tight = withRoom(16 * most(roomy, "heldLabels"))
     expect(tight.report.digest).toBe(roomy.report.digest)
     expect(tight.report.nodes[0].collectives).toBeGreaterThan(roomy.report.nodes[0].collectives)
   })

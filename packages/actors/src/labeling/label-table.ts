@@ -18,6 +18,7 @@ import {
   restoreBatches,
   sharedWords,
   TableFull,
+  treesIn,
   USED,
   type VertexIds,
   type Words,
@@ -48,6 +49,8 @@ const protocol = RpcGroup.make(
   Rpc.make("Open", { success: opaque<{ readonly labeling: Labeling; readonly position: Position }>(), error }),
   /** The entries in the global table, those that still fit, and the labels that they stand for. */
   Rpc.make("Usage", { success: Schema.Struct({ held: Schema.Int, spare: Schema.Int, labels: Schema.Int }) }),
+  /** What a superstep of PLaNT has grown. It lasts until the next superstep. */
+  Rpc.make("Trees", { success: opaque<RowBatch>() }),
   /** Ends a superstep of trees: makes room in the global table for the local one's labels. Returns their number. */
   Rpc.make("Seal", { success: Schema.Int, error }),
   /** Grants a place for a broadcast of this many words, which lasts until the next. */
@@ -160,6 +163,7 @@ export function labelTable(node: Node, setup: TableSetup): Actor<RpcGroup.Rpcs<t
           spare: global.counters[GRANTED] - global.counters[USED],
           labels: heldLabels(labeling),
         }),
+      Trees: () => Effect.sync(() => treesIn(local)),
       Seal: () =>
         withinBudget(() => {
           local.counters[USED] = 0

@@ -26,6 +26,8 @@ const MAX_BROADCAST_PER_ROW = 16
 /** The entries of memory that a broadcast label may come to take, with its copies and its place in the tables. */
 const ENTRIES_PER_BROADCAST_LABEL = 8
 
+const LEAST_UNANNOUNCED_WORDS = 4096
+
 /** The most of a node's room for labels that the Common Label Table may grow to. */
 const COMMON_SHARE = 1 / 4
 
@@ -35,6 +37,8 @@ const longestMillis = (elapsedMillis: number): number => Math.max(1000, elapsedM
 /** Sizes supersteps. It learns only from the notes of all nodes, so all of them size the next one alike. */
 export class Pacer {
   plan: Plan
+  /** The words of labels that a node may send with no warning, since all nodes have room for that many from each. */
+  unannouncedWords = LEAST_UNANNOUNCED_WORDS
   private readonly policy: Policy
   private readonly settings: BuildSettings
   private readonly labeling: Labeling
@@ -90,6 +94,7 @@ export class Pacer {
       kernel === "sweep" ? Infinity : Math.max(MAX_BROADCAST_PER_ROW * this.coreRows, most("held") / 4) / labels
     const time = longestMillis(most("elapsedMillis")) / most("growMillis")
     const spare = Math.min(...notes.map((note) => note.spare)) / ENTRIES_PER_BROADCAST_LABEL
+    this.unannouncedWords = Math.max(LEAST_UNANNOUNCED_WORDS, (spare - labels) / this.nodes)
     const factor = Math.min(this.settings.beta, room, time, Math.max(1, spare / Math.max(1, labels)))
     // A sweep costs the same however few trees it has.
     const unit = kernel === "sweep" ? SWEEP_TREES * this.nodes : 1

@@ -7,7 +7,6 @@ import {
   NEXT,
   type Regions,
   TOTAL,
-  type Words,
 } from "@hublabel/core"
 import * as Effect from "effect/Effect"
 import * as Metric from "effect/Metric"
@@ -17,12 +16,12 @@ import * as Schema from "effect/Schema"
 import type { Actor, Address } from "../runtime/actor.ts"
 import { opaque } from "../runtime/opaque.ts"
 import type { BuildFailure } from "./build-error.ts"
-import { broadcast, crossCheck } from "./cross-check.ts"
+import { commitRows, commitTrees } from "./commit.ts"
 import { labelFringe } from "./fringe.ts"
 import { inMemory, type LabelTable, type Position } from "./label-table.ts"
 import type { Node } from "./node.ts"
 import type { BuildSettings } from "./options.ts"
-import { Pacer } from "./pacer.ts"
+import { Pacer, type SuperstepNote } from "./pacer.ts"
 import { Thinner } from "./thinner.ts"
 
 const error = opaque<BuildFailure>()
@@ -45,6 +44,12 @@ export interface BarrierSetup {
   readonly from: Position
 }
 
+interface Note extends SuperstepNote {
+  /** Whether this node would checkpoint, and whether it would thin. */
+  readonly due: boolean
+  readonly thins: boolean
+}
+
 const counter = (name: string, description: string): Metric.Counter<number> =>
   Metric.counter(name, { description, incremental: true })
 export const superstepsTotal = counter("hublabel_supersteps_total", "Supersteps of trees")
@@ -56,7 +61,7 @@ export function superstepBarrier(node: Node, setup: BarrierSetup): Actor<RpcGrou
   const { crew, peers, shares, journal } = node
   const { settings, table, labeling, regions } = setup
   const { hierarchy, ranking } = labeling
-  const { coreSize, sides } = hierarchy
+  const { coreSize } = hierarchy
   const clustered = peers.nodes > 1
   const pacer = new Pacer(settings, labeling, peers.nodes)
   const thinner = new Thinner(node, labeling)
@@ -67,7 +72,6 @@ export function superstepBarrier(node: Node, setup: BarrierSetup): Actor<RpcGrou
   /** The top hubs that take in the first so many roots. */
   const hubsOf = (roots: number): number => (roots === 0 ? 0 : ranking.rankOf[ranking.roots[roots - 1]] + 1)
   const isAllCommon = (): boolean => hubsOf(position.rooted) <= position.commonHubs
-  const placeFor = (words: number): Effect.Effect<Words, BuildFailure> => table.Receive({ words })
 
   /** The first trees are by far the largest, so the work done goes with the logarithm of the roots done. */
   const reportTrees = (roots: number, labels: number): Effect.Effect<void> =>
@@ -101,29 +105,18 @@ export function superstepBarrier(node: Node, setup: BarrierSetup): Actor<RpcGrou
 
     if (common && isAllCommon()) position.commonHubs = Math.max(position.commonHubs, hubsOf(end))
     const { commonHubs } = position
-    const judged = clustered && kernel === "pruned"
     const sharesCommon = clustered && hubsOf(rooted + 1) <= commonHubs
-    const sharedHubs = judged ? EVERY_HUB : sharesCommon ? commonHubs : 0
-    const outboxes = yield* journal.timed(
-      "clean",
-      crew.share(0, coreSize * sides, (worker, claims) => worker.Clean({ claims, cleans, sharedHubs, swept })),
-    )
-
-    const { grow: growMillis, clean: cleanMillis, commit: commitMillis } = journal.lastMillis
     const due = yield* table.IsCheckpointDue({ endsCore: end === coreSize && coreSize < hierarchy.slotOf.length })
-    const times = { growMillis, cleanMillis, commitMillis, elapsedMillis: elapsedMillis() }
-    const note = { labels, explored, held, spare, ...times, due, thins: thinner.isDue() }
-    const { newLabels, notes } = yield* journal.timed("exchange", broadcast(node, outboxes, note, placeFor))
-    if (judged) yield* journal.timed("exchange", crossCheck(node, newLabels))
-    if (sharesCommon) {
-      const adopt = crew.share(0, newLabels.batch.length, (worker, claims) =>
-        worker.Adopt({ newLabels, claims, commonHubs }),
-      )
-      yield* journal.timed("exchange", inMemory(table, adopt))
+    const note = (): Note => {
+      const { grow: growMillis, clean: cleanMillis, commit: commitMillis } = journal.lastMillis
+      const times = { growMillis, cleanMillis, commitMillis, elapsedMillis: elapsedMillis() }
+      return { labels, explored, held, spare, ...times, due, thins: thinner.isDue() }
     }
-
-    const commit = crew.share(0, coreSize * sides, (worker, claims) => worker.Commit({ claims, swept }))
-    const committed = yield* journal.timed("commit", Effect.tap(table.Seal(), commit))
+    const ending = { table, labeling, commonHubs, sharesCommon, note, unannouncedWords: pacer.unannouncedWords }
+    const judged = clustered && kernel === "pruned"
+    const { notes, committed } = yield* kernel === "plant"
+      ? commitTrees(node, ending)
+      : commitRows(node, ending, { cleans, judged, swept })
     position.rooted = end
     pacer.learn(end - rooted, notes, isAllCommon())
     journal.supersteps++

@@ -15,6 +15,7 @@ import {
   type Labeling,
   type NewLabels,
   Peeler,
+  type PlantedTrees,
   type Region,
   type RowBatch,
   type Sample,
@@ -42,6 +43,7 @@ const newLabels = opaque<NewLabels>()
 const elimination = opaque<Elimination>()
 const region = opaque<Region>()
 const swept = opaque<ReadonlyArray<SweptLabels>>()
+const trees = opaque<PlantedTrees>()
 const numbers = opaque<Int32Array>()
 
 /** One message a phase. Within a phase the workers share out the work through `Claims`. */
@@ -67,6 +69,8 @@ const protocol = RpcGroup.make(
   Rpc.make("Strike", { payload: { newLabels, claims } }),
   Rpc.make("Adopt", { payload: { newLabels, claims, commonHubs: Schema.Int }, error: OutOfRoom }),
   Rpc.make("Commit", { payload: { claims, swept } }),
+  Rpc.make("CountTrees", { payload: { claims, trees } }),
+  Rpc.make("CommitTrees", { payload: { claims, trees } }),
   Rpc.make("DeriveUpper", { payload: { region, claims }, error: OutOfRoom }),
   Rpc.make("DerivePieces", { payload: { region, claims, maxWork: Schema.Finite }, error: OutOfRoom }),
   Rpc.make("SpotCheck", {
@@ -135,6 +139,8 @@ const handlers = protocol.toLayer(
       Strike: ({ newLabels, claims }) => run(() => kernels.strike(newLabels, claims)),
       Adopt: ({ newLabels, claims, commonHubs }) => allocating(() => kernels.adopt(newLabels, claims, commonHubs)),
       Commit: ({ claims, swept }) => run(() => kernels.commit(claims, swept)),
+      CountTrees: ({ claims, trees }) => run(() => kernels.countTrees(claims, trees)),
+      CommitTrees: ({ claims, trees }) => run(() => kernels.commitTrees(claims, trees)),
       DeriveUpper: ({ region, claims }) => allocating(() => kernels.deriveUpper(region, claims)),
       DerivePieces: ({ region, claims, maxWork }) => allocating(() => kernels.derivePieces(region, claims, maxWork)),
       SpotCheck: ({ labeled, check }) => run(() => spotCheck(labeled, check)),

@@ -20,7 +20,7 @@ test("without its detours a core has the same labels, also with ties and zero we
     const limits = { maxLabels: Infinity, maxExplored: Infinity, maxMillis: Infinity, maxPsi: Infinity }
     const roots = claims(0, example.labeling.hierarchy.coreSize)
     new TreeKernels(example.labeling).grow({ kernel: "plant", roots, hand: EVERY_ITEM, pruningHubs: 0, ...limits })
-    expect(example.localRows()).toEqual(example.definedCore())
+    expect(example.plantedRows()).toEqual(example.definedCore())
   })
   expect(dropped).toBeGreaterThan(500)
 })

@@ -23,7 +23,7 @@ test.each(["pruned", "plant"] as const)("%s trees in rank order add the canonica
     example.commit(example.definedCore((hub) => hub < done))
     const { labels } = grow(example, { kernel, roots: claims(done, example.order.length), pruningHubs: done })
     const expected = example.definedCore((hub) => hub >= done)
-    expect(example.localRows()).toEqual(expected)
+    expect(kernel === "plant" ? example.plantedRows() : example.localRows()).toEqual(expected)
     expect(labels).toBe(expected.flat().length)
   }),
 )
@@ -33,7 +33,7 @@ test("a PLaNTed tree is canonical with no other label at hand", () =>
     const example = new Example(seed)
     const rank = seed % example.order.length
     grow(example, { kernel: "plant", roots: claims(rank, rank + 1) })
-    expect(example.localRows()).toEqual(example.definedCore((hub) => hub === rank))
+    expect(example.plantedRows()).toEqual(example.definedCore((hub) => hub === rank))
   }))
 
 test("with no label to prune by, the rank query alone keeps a tree away from higher vertices", () =>

@@ -55,7 +55,7 @@ export function growTrees(space: SearchSpace, growth: Growth, simd?: SimdSearch)
         made += simd.plant(root, side, growth.pruningHubs)
         space.explored += simd.explored
       } else if (growth.kernel === "plant" || growth.kernel === "sweep")
-        made += plantTree(space, root, side, growth.pruningHubs)
+        made += plantTree(space, root, side, growth.pruningHubs, growth.kernel === "sweep")
       else made += prunedDijkstra(space, root, side, growth.kernel === "pruned")
     }
     labels += made

@@ -2,6 +2,7 @@ import { countWork } from "../support/work.ts"
 import { opposite } from "./labeling.ts"
 import { COVERED, MARKED, SETTLED, type SearchSpace } from "./search-space.ts"
 import { appendLocal } from "./table/local-table.ts"
+import { openTree } from "./table/planted-trees.ts"
 
 /**
  * The search of the paper's Algorithm 3. One mark stands in for the ancestor: a vertex is marked when a shortest path
@@ -73,18 +74,33 @@ export function plantSearch(
   }
 }
 
-/** PLaNTs the root's tree: its labels are canonical with no cleaning. Returns their number. */
-export function plantTree(space: SearchSpace, root: number, side: number, pruningHubs: number): number {
+/**
+ * PLaNTs the root's tree: its labels are canonical with no cleaning. Returns their number. Among sweeps they go
+ * `intoRows` of the local table, whose arena then holds more than trees.
+ */
+export function plantTree(
+  space: SearchSpace,
+  root: number,
+  side: number,
+  pruningHubs: number,
+  intoRows: boolean,
+): number {
   const { labeling, distances, states, reached } = space
-  const { sides } = labeling.hierarchy
-  const hub = labeling.ranking.rankOf[root]
+  const { hierarchy, ranking, local } = labeling
+  const hub = ranking.rankOf[root]
   plantSearch(space, root, side, hub, pruningHubs)
   let labels = 0
+  for (let at = 0; at < space.reachedCount; at++) if (states[reached[at]] === SETTLED) labels++
+  let to = intoRows ? 0 : openTree(local, hub, labels)
   for (let at = 0; at < space.reachedCount; at++) {
     const vertex = reached[at]
     if (states[vertex] !== SETTLED) continue
-    appendLocal(labeling.local, vertex * sides + opposite(sides, side), hub, distances[vertex])
-    labels++
+    const row = vertex * hierarchy.sides + opposite(hierarchy.sides, side)
+    if (intoRows) appendLocal(local, row, hub, distances[vertex])
+    else {
+      local.entries[to++] = row
+      local.entries[to++] = distances[vertex]
+    }
   }
   space.reset()
   return labels

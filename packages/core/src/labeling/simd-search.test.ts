@@ -34,7 +34,7 @@ test("the kernel PLaNTs the definition's labels and samples its twin's trees, al
     expect(sample(kernel, pruningHubs)).toBe(sample(twin, 0))
     expect(sample(twin, pruningHubs)).toBe(sample(twin, 0))
     kernel.grow({ ...unlimited, kernel: "plant", roots: claims(done, coreSize), hand: EVERY_ITEM, pruningHubs })
-    expect(example.localRows()).toEqual(example.definedCore((hub) => hub >= hubs))
+    expect(example.plantedRows()).toEqual(example.definedCore((hub) => hub >= hubs))
   })
   expect(narrow).toBeGreaterThan(60)
 })

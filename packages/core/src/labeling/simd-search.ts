@@ -2,9 +2,9 @@ import { SEARCH_BASE64 } from "../support/kernels.generated.ts"
 import { NARROW_LIMIT } from "../support/shared-array.ts"
 import { tryKernel, tryWasmMemory, WASM_PAGE_BYTES } from "../support/wasm.ts"
 import { countWork } from "../support/work.ts"
-import { type Labeling, opposite } from "./labeling.ts"
+import type { Labeling } from "./labeling.ts"
 import { MARKED } from "./search-space.ts"
-import { appendLocal } from "./table/local-table.ts"
+import { openTree } from "./table/planted-trees.ts"
 import type { RowBatchWriter } from "./table/row-batch.ts"
 
 interface SearchKernel extends Record<"SLOTS" | "work" | "explored", WebAssembly.Global> {
@@ -37,11 +37,12 @@ export class SimdSearch {
   }
 
   private constructor(labeling: Labeling, kernel: SearchKernel, buffer: ArrayBufferLike) {
-    const { coreSize, core, slotOf } = labeling.hierarchy
+    const { coreSize, core } = labeling.hierarchy
+    const { rankOf, roots } = labeling.ranking
     const arcs = core.heads.length
     // A slot enters the heap once for each arc into it, and once more to pass on a mark.
     const sizes = [
-      slotOf.length,
+      Math.max(coreSize, 1 + (rankOf[roots[coreSize - 1]] ?? 0)),
       core.bounds.length,
       arcs,
       arcs,
@@ -101,12 +102,11 @@ export class SimdSearch {
   /** As `plantTree`. */
   plant(root: number, side: number, pruningHubs: number): number {
     const { words } = this
-    const { hierarchy, ranking, local } = this.labeling
+    const { ranking, local } = this.labeling
     const labels = this.counted(this.kernel.plant(root, side, pruningHubs))
-    const labelSide = opposite(hierarchy.sides, side)
-    for (let at = this.at.found, end = at + 2 * labels; at < end; at += 2) {
-      appendLocal(local, words[at] * hierarchy.sides + labelSide, ranking.rankOf[root], words[at + 1])
-    }
+    const { entries } = local
+    let to = openTree(local, ranking.rankOf[root], labels)
+    for (let at = this.at.found, end = at + 2 * labels; at < end; at++) entries[to++] = words[at]
     return labels
   }
 

@@ -8,44 +8,82 @@ export const CELLS_PER_REGION = 32
  * Cuts a graph into regions of equal size, each grown breadth-first from the edge of those before it. Returns each
  * vertex's cell, from 1 on, in the sequence in which they grew. Any cut is right, and a short one saves traffic.
  */
-export function growCells({ offsets, heads }: Arcs, regions: number): Uint16Array {
-  const vertices = offsets.length - 1
-  const cellOf = sharedArray(Uint16Array, vertices)
-  const cellSize = Math.ceil(vertices / (regions * CELLS_PER_REGION))
-  const queue = new Int32Array(cellSize * CELLS_PER_REGION)
-  /** The vertices at which earlier regions stopped. The first `searched` have no free neighbour. */
-  const edge: number[] = []
-  let searched = 0
-  let lowestFree = 0
-
-  function nextSeed(): number {
-    for (; searched < edge.length; searched++) {
-      const vertex = edge[searched]
-      for (let arc = offsets[vertex]; arc < offsets[vertex + 1]; arc++) if (cellOf[heads[arc]] === 0) return heads[arc]
-    }
-    while (cellOf[lowestFree] !== 0) lowestFree++
-    return lowestFree
-  }
-
+export function growCells(arcs: Arcs, regions: number): Uint16Array {
+  const vertices = arcs.offsets.length - 1
+  const search = new CellSearch(arcs, Math.ceil(vertices / regions))
   for (let region = 0; region < regions; region++) {
     const size = Math.floor(((region + 1) * vertices) / regions) - Math.floor((region * vertices) / regions)
-    const firstCell = 1 + region * CELLS_PER_REGION
-    let next = 0
-    for (let count = 0; count < size; ) {
-      const cell = firstCell + Math.floor((count * CELLS_PER_REGION) / size)
-      if (next === count) {
-        queue[count] = nextSeed()
-        cellOf[queue[count++]] = cell
-        continue
+    for (let cell = 1; cell <= CELLS_PER_REGION; cell++) {
+      search.growCell(region * CELLS_PER_REGION + cell, Math.ceil((cell * size) / CELLS_PER_REGION))
+    }
+    search.endRegion()
+  }
+  return search.cellOf
+}
+
+class CellSearch {
+  readonly cellOf: Uint16Array
+  private readonly arcs: Arcs
+  /** The region's first `count` vertices. Those before `next` have no free neighbour. */
+  private readonly queue: Int32Array
+  private count = 0
+  private next = 0
+  /** The vertices at which earlier regions stopped. No free neighbour is behind the arcs that were searched. */
+  private readonly edge: number[] = []
+  private searchedVertices = 0
+  private searchedArcs = 0
+  private lowestFree = 0
+
+  constructor(arcs: Arcs, largestRegion: number) {
+    this.arcs = arcs
+    this.cellOf = sharedArray(Uint16Array, arcs.offsets.length - 1)
+    this.queue = new Int32Array(largestRegion)
+  }
+
+  /** Grows the region to `size`. */
+  growCell(cell: number, size: number): void {
+    while (this.count < size) {
+      if (this.next < this.count) this.spread(cell, size)
+      else {
+        const seed = this.nextSeed()
+        this.queue[this.count++] = seed
+        this.cellOf[seed] = cell
       }
+    }
+  }
+
+  endRegion(): void {
+    for (let at = this.next; at < this.count; at++) this.edge.push(this.queue[at])
+    this.count = this.next = 0
+  }
+
+  private spread(cell: number, size: number): void {
+    const { cellOf, queue } = this
+    const { offsets, heads } = this.arcs
+    let { count, next } = this
+    while (next < count && count < size) {
       for (let arc = offsets[queue[next]], end = offsets[queue[next] + 1]; arc < end && count < size; arc++) {
-        if (cellOf[heads[arc]] !== 0) continue
-        cellOf[heads[arc]] = cell
-        queue[count++] = heads[arc]
+        const head = heads[arc]
+        if (cellOf[head] !== 0) continue
+        cellOf[head] = cell
+        queue[count++] = head
       }
       if (count < size) next++
     }
-    for (; next < size; next++) edge.push(queue[next])
+    this.count = count
+    this.next = next
   }
-  return cellOf
+
+  private nextSeed(): number {
+    const { cellOf, edge } = this
+    const { offsets, heads } = this.arcs
+    for (; this.searchedVertices < edge.length; this.searchedVertices++, this.searchedArcs = 0) {
+      const first = offsets[edge[this.searchedVertices]]
+      for (const end = offsets[edge[this.searchedVertices] + 1]; first + this.searchedArcs < end; this.searchedArcs++) {
+        if (cellOf[heads[first + this.searchedArcs]] === 0) return heads[first + this.searchedArcs]
+      }
+    }
+    while (cellOf[this.lowestFree] !== 0) this.lowestFree++
+    return this.lowestFree
+  }
 }

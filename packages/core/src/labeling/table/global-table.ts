@@ -14,6 +14,9 @@ export function makeGlobalTable(rows: number, wide: boolean, capacity: number): 
   return { ...reserveArena(wide, capacity), bounds: sharedArray(Uint32Array, 2 * rows) }
 }
 
+/** A loop moves this many words in the time that it takes to call `copyWithin`. */
+const SHORT_RUN = 96
+
 /**
  * Slides the core's rows apart in place, so that row `r` has room for `incoming[r]` more entries after its end.
  * That streams through memory, and keeps the table free of slack. Returns the entries made room for.
@@ -28,7 +31,8 @@ export function makeRoom(table: GlobalTable, incoming: Int32Array): number {
     if (incoming[row] > 0) {
       // The rows after this one, up to the last that grew, move as one run.
       const end = bounds[2 * row + 1]
-      if (end < runEnd) entries.copyWithin(end + shift, end, runEnd)
+      if (runEnd - end > SHORT_RUN) entries.copyWithin(end + shift, end, runEnd)
+      else for (let at = runEnd - 1; at >= end; at--) entries[at + shift] = entries[at]
       runEnd = end
       shift -= 2 * incoming[row]
     }
