@@ -23,7 +23,7 @@ export const Host: Context.Reference<Host> = Context.Reference<Host>("hublabel/a
       return { cpuSeconds: (userCPUTime + systemCPUTime) / 1e6, peakMemoryBytes: 1024 * maxRSS }
     },
     collectGarbage: () => {
-      const collect = globalThis.gc ?? exposeCollector()
+      const collect = collector()
       // The second collection waits for the first one's sweep.
       collect()
       collect()
@@ -31,11 +31,29 @@ export const Host: Context.Reference<Host> = Context.Reference<Host>("hublabel/a
   }),
 })
 
-function exposeCollector(): () => void {
+let exposed: NodeJS.GCFunction | undefined
+
+function collector(): NodeJS.GCFunction {
+  exposed ??= globalThis.gc
+  if (exposed !== undefined) return exposed
   setFlagsFromString("--expose-gc")
-  const collect = runInNewContext("gc")
+  exposed = runInNewContext("gc") as NodeJS.GCFunction
   setFlagsFromString("--no-expose-gc")
-  return collect
+  return exposed
+}
+
+const YOUNG_BYTES = 2 << 20
+let youngBytes = 0
+
+/**
+ * Counts bytes that passed through short-lived buffers, and frees those now and then. V8 would do it by a full
+ * collection after every 10 MB or so, which costs thirty times as much.
+ */
+export function noteShortLived(bytes: number): void {
+  youngBytes += bytes
+  if (youngBytes < YOUNG_BYTES) return
+  youngBytes = 0
+  collector()({ type: "minor" })
 }
 
 /** A reading of the clock that never goes back. */

@@ -1,6 +1,7 @@
 import * as Effect from "effect/Effect"
 import type * as Scope from "effect/Scope"
 import type * as Client from "nats"
+import { noteShortLived } from "../../../machine/host.ts"
 import { isFull, retryTransient } from "../../../nats/retry.ts"
 import type { ExchangeError } from "../exchange-error.ts"
 import type { Channel, Frame } from "../transport.ts"
@@ -38,7 +39,10 @@ export const openChannel: (link: Link, epoch: string) => Effect.Effect<Channel, 
         while: isFull,
       }).pipe(
         Effect.mapBoth({
-          onSuccess: (receipt) => purger?.noteStored(frame, receipt.seq),
+          onSuccess: (receipt) => {
+            purger?.noteStored(frame, receipt.seq)
+            noteShortLived(frame.bytes.length)
+          },
           onFailure: (thrown) =>
             isFull(thrown)
               ? transportError(link, "store a message", thrown, MORE_ROOM)
@@ -57,6 +61,7 @@ export const openChannel: (link: Link, epoch: string) => Effect.Effect<Channel, 
       receive: (onFrame) =>
         consumeFrames(link, epoch, (frame, sequence) => {
           purger?.noteStored(frame, sequence)
+          noteShortLived(frame.bytes.length)
           onFrame(frame)
         }),
       release: (step) => purger?.release(step),
