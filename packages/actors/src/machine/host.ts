@@ -23,7 +23,6 @@ export const Host: Context.Reference<Host> = Context.Reference<Host>("hublabel/a
       return { cpuSeconds: (userCPUTime + systemCPUTime) / 1e6, peakMemoryBytes: 1024 * maxRSS }
     },
     collectGarbage: () => {
-      const collect = collector()
       // The second collection waits for the first one's sweep.
       collect()
       collect()
@@ -31,15 +30,21 @@ export const Host: Context.Reference<Host> = Context.Reference<Host>("hublabel/a
   }),
 })
 
-let exposed: NodeJS.GCFunction | undefined
+type Collector = (options?: { readonly type: "minor" }) => void
 
-function collector(): NodeJS.GCFunction {
-  exposed ??= globalThis.gc
-  if (exposed !== undefined) return exposed
+let collector: Collector | undefined
+
+function collect(...options: Parameters<Collector>): void {
+  collector ??= (globalThis.gc as Collector | undefined) ?? exposeCollector()
+  collector(...options)
+}
+
+/** Other runtimes ignore the flag, and collect when they see fit. */
+function exposeCollector(): Collector {
   setFlagsFromString("--expose-gc")
-  exposed = runInNewContext("gc") as NodeJS.GCFunction
+  const exposed: Collector | undefined = runInNewContext("globalThis.gc")
   setFlagsFromString("--no-expose-gc")
-  return exposed
+  return exposed ?? (() => {})
 }
 
 const YOUNG_BYTES = 2 << 20
@@ -47,13 +52,13 @@ let youngBytes = 0
 
 /**
  * Counts bytes that passed through short-lived buffers, and frees those now and then. V8 would do it by a full
- * collection after every 10 MB or so, which costs thirty times as much.
+ * collection after every 10 MB or so.
  */
 export function noteShortLived(bytes: number): void {
   youngBytes += bytes
   if (youngBytes < YOUNG_BYTES) return
   youngBytes = 0
-  collector()({ type: "minor" })
+  collect({ type: "minor" })
 }
 
 /** A reading of the clock that never goes back. */
