@@ -1,18 +1,19 @@
 import { EVERY_ITEM, type Labeling } from "@hublabel/core"
 import * as Effect from "effect/Effect"
 import { expect, test } from "vitest"
-import { type LabelingOptions, settingsOf } from "./options.ts"
+import { type BuildSettings, type LabelingOptions, settingsOf } from "./options.ts"
 import { Pacer, type SuperstepNote } from "./pacer.ts"
 
 const ROOTS = 10_000
 const ranks = Int32Array.from({ length: ROOTS }, (_, rank) => rank)
 
-function pacerOf(options: LabelingOptions, nodes: number) {
+function pacerOf(options: LabelingOptions, nodes: number, route: Partial<BuildSettings> = {}) {
   const labeling = {
     hierarchy: { coreSize: ROOTS, sides: 1 },
     ranking: { rankOf: ranks, roots: ranks },
   }
-  return new Pacer(Effect.runSync(settingsOf({ threads: 1, ...options }, "given", nodes)), labeling as Labeling, nodes)
+  const settings = Effect.runSync(settingsOf({ threads: 1, ...options }, "given", nodes))
+  return new Pacer({ ...settings, ...route }, labeling as Labeling, nodes)
 }
 
 const growthAt = (pacer: Pacer, rooted: number, held = 0, commonHubs = 0) =>
@@ -75,4 +76,25 @@ test("Hybrid changes to pruned trees once Ψ of all nodes together passes its th
   expect(pacer.plan.kernel).toBe("plant")
   pacer.learn(2, [easy, { ...easy, explored: 91 }], true)
   expect(pacer.plan).toMatchObject({ kernel: "pruned", cleans: true })
+})
+
+test("a cluster sweeps on past a high Ψ until the waste outweighs the change, unless told a threshold", () => {
+  const kernelAfter = (explored: number, nodes: number, options: LabelingOptions = {}) => {
+    const pacer = pacerOf(options, nodes, { sweeps: true })
+    pacer.learn(128, Array(nodes).fill({ ...easy, explored }), true)
+    return pacer.plan.kernel
+  }
+  expect([kernelAfter(1e5, 4), kernelAfter(1e7, 4)]).toEqual(["sweep", "pruned"])
+  expect([kernelAfter(1e5, 1), kernelAfter(1e5, 4, { psi: 100 })]).toEqual(["pruned", "pruned"])
+})
+
+test("labels go out with the note only as far as the tightest node has room for them from all", () => {
+  const allowed = (spare: number) => {
+    const pacer = pacerOf({}, 2)
+    pacer.learn(2, [easy, { ...easy, spare }], true)
+    return pacer.unannouncedWords
+  }
+  expect(allowed(0)).toBe(pacerOf({}, 2).unannouncedWords)
+  expect(allowed(1e7)).toBeGreaterThan(1e5)
+  expect(2 * allowed(1e7)).toBeLessThan(1e7 / 4)
 })

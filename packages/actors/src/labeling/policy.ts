@@ -42,6 +42,9 @@ const MAX_ALPHA = 32
 /** A swept label waits for its commit in a quarter of an entry, and no row has slack. */
 const SWEEP_ALPHA = 8 * MAX_ALPHA
 
+/** Changing from sweeps to trees that all nodes must judge costs each about as much as exploring so many vertices. */
+const EXPLORED_TO_END_SWEEPS = 2 ** 21
+
 /** With fewer, the first trees make too few redundant labels to pay for warming up a second kernel. */
 const PLANT_FROM_THREADS = 4
 
@@ -74,7 +77,8 @@ export function policyOf(
       next: (plan, outcome) => {
         if (plan.common) return { ...plan, common: outcome.mayStayCommon }
         const threshold = psi ?? breakEvenPsi(outcome, nodes)
-        const next = switchAbove(threshold, plan, outcome)
+        const toll = plan.kernel === "sweep" && nodes > 1 && psi === undefined ? nodes * EXPLORED_TO_END_SWEEPS : 0
+        const next = switchAbove(threshold, plan, { ...outcome, explored: outcome.explored - toll })
         return { ...next, alpha: alpha ?? balancedAlpha(plan, outcome), sweepPsi: threshold }
       },
     },
