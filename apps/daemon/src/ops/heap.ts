@@ -1,3 +1,5 @@
+import { setFlagsFromString } from "node:v8"
+import { collect } from "@hublabel/actors"
 import * as Effect from "effect/Effect"
 import * as Layer from "effect/Layer"
 import * as Schedule from "effect/Schedule"
@@ -10,11 +12,13 @@ const COLLECT_MS = 10_000
  * flags of V8, so it is for a process that runs nothing else.
  */
 export const smallHeap: Layer.Layer<never> = Layer.effectDiscard(
-  Effect.promise(async () => {
-    const [{ setFlagsFromString }, { runInNewContext }] = await Promise.all([import("node:v8"), import("node:vm")])
-    setFlagsFromString("--semi-space-growth-factor=1")
-    setFlagsFromString("--expose-gc")
-    const collect: (() => void) | undefined = runInNewContext("globalThis.gc")
-    return Effect.sync(() => collect?.())
-  }).pipe(Effect.flatMap((collect) => Effect.forkScoped(Effect.repeat(collect, Schedule.spaced(COLLECT_MS))))),
+  Effect.andThen(
+    Effect.sync(() => setFlagsFromString("--semi-space-growth-factor=1")),
+    Effect.forkScoped(
+      Effect.repeat(
+        Effect.sync(() => collect()),
+        Schedule.spaced(COLLECT_MS),
+      ),
+    ),
+  ),
 )

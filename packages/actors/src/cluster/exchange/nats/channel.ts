@@ -1,7 +1,7 @@
 import * as Effect from "effect/Effect"
 import type * as Scope from "effect/Scope"
 import type * as Client from "nats"
-import { noteShortLived } from "../../../machine/host.ts"
+import { noteShortLived } from "../../../machine/collector.ts"
 import { isFull, retryTransient } from "../../../nats/retry.ts"
 import type { ExchangeError } from "../exchange-error.ts"
 import type { Channel, Frame } from "../transport.ts"
