@@ -15,7 +15,7 @@ export function makeGlobalTable(rows: number, wide: boolean, capacity: number): 
 }
 
 /** A loop moves this many words in the time that it takes to call `copyWithin`. */
-const SHORT_RUN = 96
+const SHORT_RUN = 48
 
 /**
  * Slides the core's rows apart in place, so that row `r` has room for `incoming[r]` more entries after its end.
