@@ -13,7 +13,7 @@ import { SearchSpace } from "./labeling/search-space.ts"
 import { SimdSearch } from "./labeling/simd-search.ts"
 import { Sweeper } from "./labeling/sweep.ts"
 import { localWords } from "./labeling/table/local-table.ts"
-import { commitPlanted, countPlanted, forEachPart, type PlantedTrees } from "./labeling/table/planted-trees.ts"
+import { commitPlanted, countPlanted, type PlantedTrees } from "./labeling/table/planted-trees.ts"
 import { type RowBatch, RowBatchWriter } from "./labeling/table/row-batch.ts"
 import { commitSwept, countSwept, type SweptLabels } from "./labeling/table/swept-labels.ts"
 import { thinRow } from "./labeling/thin.ts"
@@ -110,14 +110,12 @@ export class TreeKernels {
     })
   }
 
-  countTrees(parts: Claims, trees: PlantedTrees): void {
-    const { labeling } = this
-    forEachPart(labeling.local.kept.length, parts, (first, end) => countPlanted(labeling, trees, first, end))
+  countTrees(rows: Claims, trees: PlantedTrees, sliceRows: number): void {
+    forEachSlice(rows, (first, end) => countPlanted(this.labeling, trees, first, end), sliceRows)
   }
 
-  commitTrees(parts: Claims, trees: PlantedTrees): void {
-    const { labeling } = this
-    forEachPart(labeling.local.kept.length, parts, (first, end) => commitPlanted(labeling, trees, first, end))
+  commitTrees(rows: Claims, trees: PlantedTrees, sliceRows: number): void {
+    forEachSlice(rows, (first, end) => commitPlanted(this.labeling, trees, first, end), sliceRows)
   }
 
   thin(rows: Claims, hand: Hand, topHubs: number): Int32Array {

@@ -38,14 +38,17 @@ export const commitTrees = Effect.fnUntraced(function* <Note>(
   ending: Ending<Note>,
 ): Effect.fn.Return<Committed<Note>, BuildFailure> {
   const { crew, journal } = node
-  const { table, commonHubs, sharesCommon } = ending
+  const { table, labeling, commonHubs, sharesCommon } = ending
+  const rows = labeling.hierarchy.coreSize * labeling.hierarchy.sides
+  // Each slice reads all trees, so one for each thread is best.
+  const sliceRows = Math.ceil(rows / crew.workers.length)
   const own = yield* table.Trees()
   const { sent, notes } = yield* journal.timed("exchange", broadcast(node, ending, sharesCommon ? [own] : []))
   const commit = Effect.gen(function* () {
     const trees = keptTrees(sharesCommon ? sent : { batch: own, ownStart: 0, ownEnd: own.length }, commonHubs)
-    yield* crew.share(0, crew.workers.length, (worker, claims) => worker.CountTrees({ claims, trees }))
+    yield* crew.share(0, rows, (worker, claims) => worker.CountTrees({ claims, trees, sliceRows }))
     const committed = yield* table.Seal()
-    yield* crew.share(0, crew.workers.length, (worker, claims) => worker.CommitTrees({ claims, trees }))
+    yield* crew.share(0, rows, (worker, claims) => worker.CommitTrees({ claims, trees, sliceRows }))
     return committed
   })
   return { notes, committed: yield* journal.timed("commit", commit) }

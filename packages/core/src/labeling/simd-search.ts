@@ -40,9 +40,11 @@ export class SimdSearch {
     const { coreSize, core } = labeling.hierarchy
     const { rankOf, roots } = labeling.ranking
     const arcs = core.heads.length
+    // Only the core's slots are hubs here. With no order given, they will have the first ranks.
+    const hubs = Math.max(coreSize, 1 + (rankOf[roots[coreSize - 1]] ?? 0))
     // A slot enters the heap once for each arc into it, and once more to pass on a mark.
     const sizes = [
-      Math.max(coreSize, 1 + (rankOf[roots[coreSize - 1]] ?? 0)),
+      hubs,
       core.bounds.length,
       arcs,
       arcs,

@@ -11,10 +11,12 @@ export interface Claims {
 export const NEXT = 0
 export const TOTAL = 1
 
-/** Claims slices until none is left. */
-export function forEachSlice({ from, to, counters }: Claims, work: (first: number, end: number) => void): void {
-  // Small enough to balance the threads, large enough to keep them off each other's cache lines.
-  const size = Math.max(8, Math.min(512, (to - from) >> 7))
+/** Claims slices until none is left. The usual size balances the threads, and keeps them off each other's cache lines. */
+export function forEachSlice(
+  { from, to, counters }: Claims,
+  work: (first: number, end: number) => void,
+  size = Math.max(8, Math.min(512, (to - from) >> 7)),
+): void {
   for (;;) {
     const first = from + Atomics.add(counters, NEXT, size)
     if (first >= to) return

@@ -28,9 +28,10 @@ test("a node commits its own trees and the common ones of the others, in the ord
     // As an earlier superstep left them.
     local.kept.fill(7)
     const kernels = new TreeKernels(example.labeling)
-    kernels.countTrees(claims(0, threads), trees)
+    const sliceRows = Math.ceil(example.coreRows / threads)
+    kernels.countTrees(claims(0, example.coreRows), trees, sliceRows)
     const committed = makeRoom(global, local.kept)
-    kernels.commitTrees(claims(0, threads), trees)
+    kernels.commitTrees(claims(0, example.coreRows), trees, sliceRows)
     const isKept = (hub: number) => hub < commonHubs || hub % 3 === node
     expect(example.globalRows()).toEqual(example.definedCore((hub) => hub < done || isKept(hub)))
     expect(committed).toBe(example.definedCore((hub) => hub >= done && isKept(hub)).flat().length)

@@ -1,6 +1,5 @@
 // PLaNTed labels need no cleaning, so they enter no row before the commit. They wait in the local table's arena, and
 // travel, as a batch of trees: a hub, a count, and then a row and a distance for each label.
-import { type Claims, NEXT } from "../../support/claims.ts"
 import { sharedArray } from "../../support/shared-array.ts"
 import { countWork } from "../../support/work.ts"
 import type { Labeling } from "../labeling.ts"
@@ -37,13 +36,6 @@ export function keptTrees({ batch, ownStart, ownEnd }: Omit<NewLabels, "verdicts
   const headers = sharedArray(Uint32Array, words.length / 2)
   for (let tree = 0; tree < headers.length; tree++) headers[tree] = words[2 * tree]
   return { batch, headers }
-}
-
-/** Cuts the rows into as many parts as there are to claim. Each part reads all trees, so one for each thread is best. */
-export function forEachPart(rows: number, { to, counters }: Claims, work: (first: number, end: number) => void): void {
-  for (let part = Atomics.add(counters, NEXT, 1); part < to; part = Atomics.add(counters, NEXT, 1)) {
-    work(Math.floor((rows * part) / to), Math.floor((rows * (part + 1)) / to))
-  }
 }
 
 /** Sets the local table's counts for the rows `first` up to `end`. */
